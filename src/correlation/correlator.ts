@@ -1,0 +1,30 @@
+import type { Alert, Arrival } from '../model/alert.ts';
+import type { StageHost } from '../model/durable.ts';
+import type { Origin, Reason, Situation } from '../model/situation.ts';
+
+export interface Joining {
+  alert: Alert;
+  reason: Reason;
+}
+
+/** What a clustering Moolet may ask of the engine. Merge groups apply behind `open` and `add`. */
+export interface CorrelationHost extends StageHost {
+  /** Undefined once the alert is closed. */
+  openAlert(alertId: number): Alert | undefined;
+  /** The Situation that stands for this id after any merges; undefined once that is resolved or closed. */
+  activeSituation(sitnId: number): Situation | undefined;
+  /** The fewest alerts that the origin's merge group lets a Situation start with. */
+  alertThreshold(origin: Origin): number;
+  /** Returns the Situation that now holds the alerts: a new one, or one that was already much the same. */
+  open(origin: Origin, description: string, members: readonly Joining[]): Situation;
+  /** Does nothing if the Situation holds the alert already. */
+  add(situation: Situation, member: Joining): void;
+}
+
+/** A clustering Moolet. The engine builds it anew, on the same records, when its configuration changes. */
+export interface Correlator {
+  /** Called for every event that reaches clustering, after its alert was updated. */
+  consider(alert: Alert, arrival: Arrival): void;
+  /** Cancels its timers and leaves its records. */
+  stop(): void;
+}

@@ -1,0 +1,50 @@
+export type Json = null | boolean | number | string | Json[] | JsonObject;
+export type JsonObject = { [key: string]: Json };
+
+export function isJsonObject(value: unknown): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** The value at a path such as `['custom_info', 'ci', 'name']`. Inherited properties are never followed. */
+export function valueAt(root: unknown, path: readonly string[]): Json | undefined {
+  let value = root;
+  for (const key of path) {
+    if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key)) return undefined;
+    if (key === 'length' && Array.isArray(value)) return undefined;
+    value = (value as JsonObject)[key];
+  }
+  return value as Json;
+}
+
+export function sameJson(a: Json | undefined, b: Json | undefined): boolean {
+  if (a === b) return true;
+  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
+  if (Array.isArray(a) !== Array.isArray(b)) return false;
+  const keys = Object.keys(a);
+  if (keys.length !== Object.keys(b).length) return false;
+  return keys.every((key) => Object.hasOwn(b, key) && sameJson((a as JsonObject)[key], (b as JsonObject)[key]));
+}
+
+/** Postgres stores neither NUL nor half a surrogate pair, so both become U+FFFD. */
+export function storableText(text: string): string {
+  return text.replaceAll('\0', '\uFFFD').toWellFormed();
+}
+
+/** `storableText` for every key and string. Check the depth first: this recurses. */
+export function storableJson<T>(value: T): T {
+  if (typeof value === 'string') return storableText(value) as T;
+  if (Array.isArray(value)) return value.map(storableJson) as T;
+  if (!isJsonObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [storableText(key), storableJson(item)])) as T;
+}
+
+/** About how many characters `value` takes as JSON, or Infinity if it nests deeper than `maxDepth`. */
+export function measureJson(value: unknown, maxDepth: number): number {
+  if (typeof value === 'string') return value.length + 2;
+  if (typeof value !== 'object' || value === null) return 4;
+  if (maxDepth === 0) return Number.POSITIVE_INFINITY;
+  let size = 2;
+  if (Array.isArray(value)) for (const item of value) size += measureJson(item, maxDepth - 1) + 1;
+  else for (const key in value) size += key.length + 4 + measureJson((value as JsonObject)[key], maxDepth - 1);
+  return size;
+}

@@ -1,0 +1,10 @@
+/** What one event may hold. docs/events.md says what happens beyond each limit. */
+export const EVENT_LIMITS = {
+  signatureChars: 767,
+  descriptionChars: 16_384,
+  otherTextChars: 2_048,
+  customInfoChars: 65_536,
+  customInfoDepth: 32,
+  /** A sender's clock may run this far ahead of ours before the receive time replaces it. */
+  clockSkewSeconds: 300,
+} as const;

@@ -1,0 +1,88 @@
+import type { Event } from './event.ts';
+import { isJsonObject } from './json.ts';
+import { BadEvent, readEvent } from './read-event.ts';
+import { messageOf } from './refusal.ts';
+
+/** The events of one message, in order. */
+export interface Message {
+  entries: (Event | BadEvent)[];
+  /** The text of each entry exactly as it was sent. Found on demand, since good events rarely need it. */
+  texts(): string[];
+}
+
+/** NUL, a surrogate, or a backslash that could start either inside a custom_info string. */
+const RISKY_ESCAPE = /\\u(?:0000|005c|d[89a-f])/i;
+
+/** The text of each member of a valid JSON array or object. It does not recurse, so any depth is safe. */
+function memberTexts(json: string): string[] {
+  const members: string[] = [];
+  let depth = 0;
+  let start = 0;
+  let quoted = false;
+  for (let at = 0; at < json.length; at++) {
+    const char = json[at];
+    if (quoted) {
+      if (char === '\\') at++;
+      else if (char === '"') quoted = false;
+    } else if (char === '"') quoted = true;
+    else if (char === '[' || char === '{') {
+      if (++depth === 1) start = at + 1;
+    } else if (char === ',' ? depth === 1 : (char === ']' || char === '}') && --depth === 0) {
+      members.push(json.slice(start, at).trim());
+      start = at + 1;
+    }
+  }
+  return members.filter((member) => member !== '');
+}
+
+function eventsMemberOf(envelope: string): string {
+  const isEvents = (member: string): boolean => JSON.parse(/^"(?:[^"\\]|\\.)*"/.exec(member)?.[0] ?? '""') === 'events';
+  const member = memberTexts(envelope).findLast(isEvents) ?? '';
+  return member.slice(member.indexOf('['));
+}
+
+function readEntry(value: unknown, knownStorable: boolean): Event | BadEvent {
+  try {
+    return readEvent(value, knownStorable);
+  } catch (error) {
+    if (error instanceof BadEvent) return error;
+    throw error;
+  }
+}
+
+function readDocument(text: string): Message | BadEvent {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    return new BadEvent(`not valid JSON: ${messageOf(error)}`);
+  }
+  const knownStorable = !(text.includes('\\u') && RISKY_ESCAPE.test(text));
+  const list = isJsonObject(value) ? value.events : value;
+  if (!Array.isArray(list)) return { entries: [readEntry(value, knownStorable)], texts: () => [text] };
+  return {
+    entries: list.map((item) => readEntry(item, knownStorable)),
+    texts: () => memberTexts(list === value ? text : eventsMemberOf(text)),
+  };
+}
+
+function whole(text: string, bad: BadEvent): Message {
+  return { entries: [bad], texts: () => [text] };
+}
+
+/** Reads an event, an array of events, `{"events": […]}`, or lines of any of these. */
+export function readMessage(sent: string): Message {
+  const text = sent.charCodeAt(0) === 0xfeff ? sent.slice(1) : sent;
+  const document = readDocument(text);
+  if (!(document instanceof BadEvent)) return document;
+
+  const lines = text.split('\n').filter((line) => line.trim() !== '');
+  // A broken pretty-printed document is one fault, not one for each line.
+  const isJsonLines = lines.length > 1 && lines.some((line) => /^[{[].*[}\]]\s*$/s.test(line));
+  if (!isJsonLines) return whole(text, document);
+  const parts = lines.map((line) => {
+    const part = readDocument(line);
+    return part instanceof BadEvent ? whole(line, part) : part;
+  });
+  return { entries: parts.flatMap((part) => part.entries), texts: () => parts.flatMap((part) => part.texts()) };
+}

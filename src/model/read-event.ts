@@ -1,0 +1,119 @@
+import { createHash } from 'node:crypto';
+import { type Event, IDENTITY_FIELDS } from './event.ts';
+import { isJsonObject, type Json, type JsonObject, measureJson, storableJson, storableText } from './json.ts';
+import { EVENT_LIMITS } from './limits.ts';
+import { readSeverity, Severity } from './severity.ts';
+import { readEpochSeconds } from './time.ts';
+
+const TEXT_FIELDS = ['signature', 'description', ...IDENTITY_FIELDS] as const;
+const KNOWN_FIELDS = new Set<string>([...TEXT_FIELDS, 'severity', 'agent_time', 'custom_info']);
+const FIELD_BY_SPELLING = new Map([...KNOWN_FIELDS].map((field) => [field.replace('_', ''), field]));
+const CUT_MARK = '… [cut]';
+
+/** Not an Error: a flood of bad events should not pay for stack traces. */
+export class BadEvent {
+  readonly reason: string;
+
+  constructor(reason: string) {
+    this.reason = reason;
+  }
+}
+
+function cut(text: string, maxChars: number): string {
+  return text.length <= maxChars ? text : text.slice(0, maxChars - CUT_MARK.length).toWellFormed() + CUT_MARK;
+}
+
+function readText(value: Json | undefined, field: string, maxChars: number = EVENT_LIMITS.otherTextChars): string {
+  if (typeof value === 'string') return cut(value, maxChars);
+  if (value === undefined || value === null) return '';
+  if (typeof value === 'object') throw new BadEvent(`${field} must be text, not a list or an object`);
+  return String(value);
+}
+
+/** A signature that is too long ends in a digest of the whole, so that it stays distinct. */
+export function boundedSignature(signature: string): string {
+  if (signature.length <= EVENT_LIMITS.signatureChars) return signature;
+  const digest = createHash('sha256').update(signature).digest('hex');
+  return `${signature.slice(0, EVENT_LIMITS.signatureChars - digest.length - 1).toWellFormed()}#${digest}`;
+}
+
+function parseCustomInfo(text: string): Json {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
+
+function readCustomInfo(sent: Json | undefined): JsonObject | null {
+  if (sent === undefined || sent === null || sent === '') return null;
+  const value = typeof sent === 'string' ? parseCustomInfo(sent) : sent;
+  return value === null || isJsonObject(value) ? value : { value };
+}
+
+function checkCustomInfo(customInfo: JsonObject): void {
+  const { customInfoDepth, customInfoChars } = EVENT_LIMITS;
+  const chars = measureJson(customInfo, customInfoDepth);
+  if (chars === Number.POSITIVE_INFINITY) throw new BadEvent(`custom_info nests deeper than ${customInfoDepth} levels`);
+  if (chars > customInfoChars) throw new BadEvent(`custom_info is longer than ${customInfoChars} characters`);
+}
+
+function hasOnlyKnownFields(sent: JsonObject): boolean {
+  for (const key in sent) if (!KNOWN_FIELDS.has(key)) return false;
+  return true;
+}
+
+/** Respells `AgentTime` and the like, and moves every other field into custom_info. */
+function tidyFields(sent: JsonObject): JsonObject {
+  const fields: JsonObject = {};
+  const others: [string, Json][] = [];
+  for (const [key, value] of Object.entries(sent)) {
+    const field = FIELD_BY_SPELLING.get(key.toLowerCase().replace(/[_ -]/g, ''));
+    if (field === key || (field && !(field in sent) && !(field in fields))) fields[field] = value;
+    else if (key !== 'auth_token') others.push([key, value]);
+  }
+  if (others.length > 0) fields.custom_info = { ...Object.fromEntries(others), ...readCustomInfo(fields.custom_info) };
+  return fields;
+}
+
+/** Keeps a value that could not be read where an operator can see it. */
+function keepOriginal(event: Event, field: string, value: Json | undefined): void {
+  if (value !== undefined && value !== null) event.custom_info = { ...event.custom_info, [`original_${field}`]: value };
+}
+
+/**
+ * Makes an Event of a parsed JSON value, or throws BadEvent. `knownStorable` skips the search for NUL and lone
+ * surrogates, for callers who saw no escape in the text that could spell one.
+ */
+export function readEvent(sent: unknown, knownStorable = false): Event {
+  if (!isJsonObject(sent)) throw new BadEvent('an event must be a JSON object');
+  const fields = hasOnlyKnownFields(sent) ? sent : tidyFields(sent);
+  const severity = readSeverity(fields.severity);
+  const agentTime = readEpochSeconds(fields.agent_time);
+  const event: Event = {
+    signature: boundedSignature(readText(fields.signature, 'signature', Number.POSITIVE_INFINITY)),
+    source: readText(fields.source, 'source'),
+    source_id: readText(fields.source_id, 'source_id'),
+    external_id: readText(fields.external_id, 'external_id'),
+    manager: readText(fields.manager, 'manager'),
+    class: readText(fields.class, 'class'),
+    type: readText(fields.type, 'type'),
+    agent: readText(fields.agent, 'agent'),
+    agent_location: readText(fields.agent_location, 'agent_location'),
+    description: readText(fields.description, 'description', EVENT_LIMITS.descriptionChars),
+    severity: severity ?? Severity.Indeterminate,
+    agent_time: agentTime ?? 0,
+    custom_info: readCustomInfo(fields.custom_info),
+  };
+  if (!(event.signature || event.description || event.source || event.class || event.type)) {
+    throw new BadEvent('an event needs a signature, description, source, class or type');
+  }
+  if (severity === undefined) keepOriginal(event, 'severity', fields.severity);
+  if (agentTime === undefined) keepOriginal(event, 'agent_time', fields.agent_time);
+  if (event.custom_info) checkCustomInfo(event.custom_info);
+  if (!knownStorable) {
+    for (const field of TEXT_FIELDS) event[field] = storableText(event[field]);
+    event.custom_info = storableJson(event.custom_info);
+  }
+  return event;
+}

@@ -1,0 +1,16 @@
+/** The latest changes of severity, oldest first. Each is one number, `seconds * 10 + severity`, to keep rows small. */
+export type Timeline = number[];
+
+export const TIMELINE_LENGTH = 32;
+
+/** Of several changes within one second, the last stands. */
+export function recordSeverity(timeline: Timeline, seconds: number, severity: number): void {
+  const second = Math.floor(seconds) * 10;
+  if (timeline.length > 0 && (timeline[timeline.length - 1] as number) >= second) timeline.pop();
+  else if (timeline.length >= TIMELINE_LENGTH) timeline.shift();
+  timeline.push(second + severity);
+}
+
+export function readTimeline(timeline: Timeline): { at: number; severity: number }[] {
+  return timeline.map((entry) => ({ at: Math.floor(entry / 10), severity: entry % 10 }));
+}
