@@ -1,5 +1,6 @@
 /** What one event may hold. docs/events.md says what happens beyond each limit. */
 export const EVENT_LIMITS = {
+  eventsPerMessage: 100_000,
   signatureChars: 767,
   descriptionChars: 16_384,
   otherTextChars: 2_048,

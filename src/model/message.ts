@@ -1,5 +1,6 @@
 import type { Event } from './event.ts';
 import { isJsonObject } from './json.ts';
+import { EVENT_LIMITS } from './limits.ts';
 import { BadEvent, readEvent } from './read-event.ts';
 import { messageOf } from './refusal.ts';
 
@@ -12,6 +13,8 @@ export interface Message {
 
 /** NUL, a surrogate, or a backslash that could start either inside a custom_info string. */
 const RISKY_ESCAPE = /\\u(?:0000|005c|d[89a-f])/i;
+
+const TOO_MANY = new BadEvent(`a message may hold at most ${EVENT_LIMITS.eventsPerMessage} events`);
 
 /** The text of each member of a valid JSON array or object. It does not recurse, so any depth is safe. */
 function memberTexts(json: string): string[] {
@@ -50,6 +53,10 @@ function readEntry(value: unknown, knownStorable: boolean): Event | BadEvent {
   }
 }
 
+function whole(text: string, bad: BadEvent): Message {
+  return { entries: [bad], texts: () => [text] };
+}
+
 function readDocument(text: string): Message | BadEvent {
   let value: unknown;
   try {
@@ -60,14 +67,11 @@ function readDocument(text: string): Message | BadEvent {
   const knownStorable = !(text.includes('\\u') && RISKY_ESCAPE.test(text));
   const list = isJsonObject(value) ? value.events : value;
   if (!Array.isArray(list)) return { entries: [readEntry(value, knownStorable)], texts: () => [text] };
+  if (list.length > EVENT_LIMITS.eventsPerMessage) return whole(text, TOO_MANY);
   return {
     entries: list.map((item) => readEntry(item, knownStorable)),
     texts: () => memberTexts(list === value ? text : eventsMemberOf(text)),
   };
-}
-
-function whole(text: string, bad: BadEvent): Message {
-  return { entries: [bad], texts: () => [text] };
 }
 
 /** Reads an event, an array of events, `{"events": […]}`, or lines of any of these. */
@@ -80,6 +84,7 @@ export function readMessage(sent: string): Message {
   // A broken pretty-printed document is one fault, not one for each line.
   const isJsonLines = lines.length > 1 && lines.some((line) => /^[{[].*[}\]]\s*$/s.test(line));
   if (!isJsonLines) return whole(text, document);
+  if (lines.length > EVENT_LIMITS.eventsPerMessage) return whole(text, TOO_MANY);
   const parts = lines.map((line) => {
     const part = readDocument(line);
     return part instanceof BadEvent ? whole(line, part) : part;

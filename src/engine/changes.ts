@@ -1,0 +1,88 @@
+import type { Action } from '../model/action.ts';
+import type { Alert } from '../model/alert.ts';
+import type { DeadLetter } from '../model/dead-letter.ts';
+import type { Membership, Situation } from '../model/situation.ts';
+
+/** The fields that a repeated event moves. Writing these alone is several times cheaper than writing whole rows. */
+export const VOLATILE_ALERT_FIELDS = [
+  'count',
+  'severity',
+  'description',
+  'entropy',
+  'significance',
+  'last_event_time',
+  'int_last_event_time',
+  'last_state_change',
+  'timeline',
+] as const satisfies (keyof Alert)[];
+
+export const VOLATILE_SITUATION_FIELDS = [
+  'internal_priority',
+  'sev_trend',
+  'first_event_time',
+  'last_event_time',
+  'last_state_change',
+  'total_alerts',
+  'timeline',
+] as const satisfies (keyof Situation)[];
+
+/** Which objects of one kind changed since the last commit. Each is in one set, so its row is written once. */
+export class ChangedRows<T> {
+  readonly created = new Set<T>();
+  readonly rewritten = new Set<T>();
+  readonly #touched = new Set<T>();
+
+  get size(): number {
+    return this.created.size + this.rewritten.size + this.#touched.size;
+  }
+
+  create(row: T): void {
+    this.created.add(row);
+  }
+
+  /** Any field may have changed. */
+  rewrite(row: T): void {
+    if (!this.created.has(row)) this.rewritten.add(row);
+  }
+
+  /** Only volatile fields changed. */
+  touch(row: T): void {
+    this.#touched.add(row);
+  }
+
+  get touched(): T[] {
+    return [...this.#touched].filter((row) => !this.created.has(row) && !this.rewritten.has(row));
+  }
+}
+
+/** A row of a table that is written by key: `value` is null where it is to be deleted. */
+export interface KeyedChange<Key, Value> {
+  key: Key;
+  value: Value | null;
+}
+
+/** What the engine did since the last commit. It points at live objects, so encode it before the next input. */
+export class Changes {
+  readonly alerts = new ChangedRows<Alert>();
+  readonly situations = new ChangedRows<Situation>();
+  readonly memberships = new Map<string, KeyedChange<Pick<Membership, 'sitn_id' | 'alert_id'>, Membership>>();
+  readonly records = new Map<string, KeyedChange<{ kind: string; key: string }, unknown>>();
+  readonly actions: Action[] = [];
+  readonly deadLetters: DeadLetter[] = [];
+  /** Errors in the engine itself, for the log. Not stored. */
+  readonly faults: string[] = [];
+
+  /** About how many rows a commit would write. */
+  get size(): number {
+    const keyed = this.memberships.size + this.records.size;
+    return this.alerts.size + this.situations.size + keyed + this.actions.length + this.deadLetters.length;
+  }
+
+  setMembership(sitnId: number, alertId: number, value: Membership | null): void {
+    this.memberships.set(`${sitnId}:${alertId}`, { key: { sitn_id: sitnId, alert_id: alertId }, value });
+  }
+
+  setRecord(kind: string, key: string, value: unknown): void {
+    this.records.set(`${kind}\n${key}`, { key: { kind, key }, value });
+  }
+}

@@ -1,0 +1,100 @@
+import type { CorrelationHost, Joining } from '../correlation/correlator.ts';
+import { MergeGroups, situationSimilarity } from '../correlation/merge-groups.ts';
+import type { Alert } from '../model/alert.ts';
+import type { LearnedModel, Records, Timers } from '../model/durable.ts';
+import type { Origin, Situation } from '../model/situation.ts';
+import { mergeSituations } from './merge.ts';
+import type { State } from './state.ts';
+
+/** Turns the clusters that Moolets find into Situations, and merges those that come to hold much the same alerts. */
+export class Clustering implements CorrelationHost {
+  readonly timers: Timers;
+  readonly #state: State;
+  readonly #groups: MergeGroups;
+
+  constructor(state: State) {
+    this.#state = state;
+    this.timers = state.timers;
+    this.#groups = new MergeGroups(state.configuration.default_merge_group, state.configuration.merge_groups);
+  }
+
+  get now(): number {
+    return this.#state.now;
+  }
+
+  records<T>(kind: string): Records<T> {
+    return this.#state.records(kind);
+  }
+
+  learned<T extends LearnedModel>(name: string, create: (saved: Uint8Array | undefined) => T): T {
+    return this.#state.learned(name, create);
+  }
+
+  openAlert(alertId: number): Alert | undefined {
+    return this.#state.alerts.getOpen(alertId);
+  }
+
+  activeSituation(sitnId: number): Situation | undefined {
+    return this.#state.situations.active(sitnId);
+  }
+
+  alertThreshold(origin: Origin): number {
+    return this.#groups.rulesOf(origin)?.alert_threshold ?? 1;
+  }
+
+  open(origin: Origin, description: string, members: readonly Joining[]): Situation {
+    const { situations, system } = this.#state;
+    const alerts = members.map((member) => member.alert);
+    // Opening a twin only to merge it at once would tell the operator of one incident three times.
+    const situation =
+      this.#findTwin(origin, new Set(alerts.map((alert) => alert.alert_id)), alerts) ??
+      situations.create({ moolet: origin.moolet, recipe: origin.recipe, description }, system);
+    for (const { alert, reason } of members) situations.join(situation, alert.alert_id, reason, system.at);
+    return this.#mergeTwins(situation, alerts);
+  }
+
+  add(situation: Situation, { alert, reason }: Joining): void {
+    const joined = this.#state.situations.join(situation, alert.alert_id, reason, Math.floor(this.now));
+    if (joined && alert.active_sitn_list.length > 1) this.#mergeTwins(situation, [alert]);
+  }
+
+  /** Only a Situation that shares one of the `newcomers` can have grown more alike. */
+  #mergeTwins(situation: Situation, newcomers: readonly Alert[]): Situation {
+    const { situations, system } = this.#state;
+    const twin = this.#findTwin(situation, situations.membersOf(situation), newcomers, situation);
+    if (!twin) return situation;
+    const merged = mergeSituations(
+      this.#state,
+      twin.sitn_id < situation.sitn_id ? [twin, situation] : [situation, twin],
+      system,
+    );
+    return this.#mergeTwins(merged, situations.alertsOf(merged));
+  }
+
+  /** The oldest active Situation of the origin's merge group, among those that hold `clues`, that is alike enough. */
+  #findTwin(origin: Origin, alertIds: AlertIds, clues: readonly Alert[], self?: Situation): Situation | undefined {
+    const { situations } = this.#state;
+    const rules = this.#groups.rulesOf(origin);
+    if (!rules) return undefined;
+    const candidates = [...new Set(clues.flatMap((alert) => alert.active_sitn_list))].sort((a, b) => a - b);
+    for (const sitnId of candidates) {
+      const other = situations.get(sitnId);
+      if (!other || other === self || this.#groups.rulesOf(other) !== rules) continue;
+      if (areAlike(alertIds, situations.membersOf(other), rules.situation_similarity_limit)) return other;
+    }
+    return undefined;
+  }
+}
+
+type AlertIds = ReadonlySet<number> | ReadonlyMap<number, unknown>;
+
+/** Stops counting as soon as too many of the smaller side's alerts are missing from the larger. */
+function areAlike(a: AlertIds, b: AlertIds, limit: number): boolean {
+  const [smaller, larger] = a.size <= b.size ? [a, b] : [b, a];
+  let mostShared = smaller.size;
+  for (const alertId of smaller.keys()) {
+    if (situationSimilarity(mostShared, a.size, b.size) < limit) return false;
+    if (!larger.has(alertId)) mostShared--;
+  }
+  return situationSimilarity(mostShared, a.size, b.size) >= limit;
+}

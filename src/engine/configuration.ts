@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import { analyzerSchema, entropyThresholdSchema } from '../analysis/settings.ts';
+import { cookbookSchema, DEFAULT_COOKBOOK, DEFAULT_RECIPES, recipeSchema } from '../correlation/cookbook/settings.ts';
+import { defaultMergeGroupSchema, mergeGroupSchema } from '../correlation/merge-groups.ts';
+import { validate } from '../model/validate.ts';
+
+const MAX_ITEMS = 1000;
+
+/** A list whose items are told apart by name. */
+function named<T extends z.ZodType<{ name: string }>>(item: T, noun: string): z.ZodArray<T> {
+  return z
+    .array(item)
+    .max(MAX_ITEMS)
+    .superRefine((items, context) => {
+      const seen = new Set<string>();
+      for (const { name } of items) {
+        if (seen.has(name)) context.addIssue(`there is already a ${noun} named "${name}"`);
+        seen.add(name);
+      }
+    });
+}
+
+const sections = z.strictObject({
+  analyzer: analyzerSchema.prefault({}),
+  entropy_thresholds: named(entropyThresholdSchema, 'threshold').prefault([
+    { name: 'default', type: 'entropy_value', value: 0 },
+  ]),
+  recipes: named(recipeSchema, 'Recipe').prefault(DEFAULT_RECIPES),
+  cookbooks: named(cookbookSchema, 'Cookbook').prefault([DEFAULT_COOKBOOK]),
+  default_merge_group: defaultMergeGroupSchema.prefault({}),
+  merge_groups: named(mergeGroupSchema, 'merge group').prefault([]),
+  grace_period_seconds: z.int().min(0).default(3600),
+});
+
+/** All that decides how the engine behaves. A section that is left out has its defaults. */
+export type Configuration = z.output<typeof sections>;
+
+function* brokenReferences(configuration: Configuration): Generator<string> {
+  const recipes = new Set(configuration.recipes.map((recipe) => recipe.name));
+  const moolets = new Set(configuration.cookbooks.map((cookbook) => cookbook.name));
+  for (const cookbook of configuration.cookbooks) {
+    for (const name of cookbook.recipes) {
+      if (!recipes.has(name)) yield `Cookbook "${cookbook.name}" lists "${name}", but there is no such Recipe`;
+    }
+  }
+  const groupOf = new Map<string, string>();
+  for (const group of configuration.merge_groups) {
+    for (const name of new Set(group.moolets)) {
+      if (groupOf.has(name)) yield `"${name}" is already in merge group "${groupOf.get(name)}"`;
+      if (!moolets.has(name) && !recipes.has(name)) {
+        yield `merge group "${group.name}" lists "${name}", but there is no such clustering Moolet or Recipe`;
+      }
+      groupOf.set(name, group.name);
+    }
+  }
+}
+
+const configurationSchema = sections.superRefine((configuration, context) => {
+  for (const message of brokenReferences(configuration)) context.addIssue(message);
+});
+
+export function parseConfiguration(document: unknown): Configuration {
+  return validate(configurationSchema, document);
+}

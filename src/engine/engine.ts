@@ -1,0 +1,100 @@
+import type { Alert } from '../model/alert.ts';
+import type { Event } from '../model/event.ts';
+import { storableText } from '../model/json.ts';
+import { readMessage } from '../model/message.ts';
+import { BadEvent } from '../model/read-event.ts';
+import { Changes } from './changes.ts';
+import { type Command, type CommandName, type CommandResult, runCommand } from './commands/index.ts';
+import type { Configuration } from './configuration.ts';
+import { Pipeline } from './pipeline.ts';
+import type { SavedShard } from './saved-shard.ts';
+import { State } from './state.ts';
+
+const MAX_FAULTS_TOLD = 10;
+
+/**
+ * One shard's events, commands and time go in, and changes come out. It has no clock, socket or database, so the
+ * server, `replay` and the tests all drive this same class.
+ */
+export class Engine {
+  readonly state: State;
+  #pipeline: Pipeline;
+
+  constructor(saved: SavedShard, configuration: Configuration) {
+    this.state = new State(saved, configuration);
+    this.#pipeline = new Pipeline(this.state);
+  }
+
+  /** Each event of the message is counted, or becomes a dead letter. */
+  receive(payload: Buffer, stream: string, receivedAt: number): void {
+    this.advanceTo(receivedAt);
+    const message = readMessage(payload.toString());
+    let texts: string[] | undefined;
+    for (let index = 0; index < message.entries.length; index++) {
+      const entry = message.entries[index] as Event | BadEvent;
+      const reason = entry instanceof BadEvent ? entry.reason : this.#tryToProcess(entry);
+      if (reason === undefined) continue;
+      texts ??= message.texts();
+      this.state.changes.deadLetters.push({
+        stream,
+        received_at: Math.floor(receivedAt),
+        reason: storableText(reason),
+        payload: Buffer.from(texts.length === 1 ? payload : (texts[index] as string)),
+      });
+    }
+  }
+
+  process(event: Event, receivedAt: number): Alert {
+    this.advanceTo(receivedAt);
+    return this.#pipeline.process(event);
+  }
+
+  /** Each timer sees the time it was due, so it makes no difference in what steps the clock moves. */
+  advanceTo(seconds: number): void {
+    const { timers, counters } = this.state;
+    while (timers.nextDueAt <= seconds) {
+      counters.now = Math.max(counters.now, timers.nextDueAt);
+      try {
+        timers.fireNext();
+      } catch (error) {
+        this.#noteFault(error);
+      }
+    }
+    if (seconds > counters.now) counters.now = seconds;
+  }
+
+  run<Name extends CommandName>(command: Command<Name>): CommandResult<Name> {
+    return runCommand(this.state, command);
+  }
+
+  configure(configuration: Configuration): void {
+    this.#pipeline.stop();
+    this.state.configuration = configuration;
+    this.state.alerts.rearm();
+    this.state.situations.rearm();
+    this.#pipeline = new Pipeline(this.state);
+  }
+
+  takeChanges(): Changes {
+    const { changes } = this.state;
+    this.state.changes = new Changes();
+    return changes;
+  }
+
+  /** A fault of ours must not make one event block the stream for ever. Returns a reason if it went uncounted. */
+  #tryToProcess(event: Event): string | undefined {
+    const countBefore = this.state.counters.total_events;
+    try {
+      this.#pipeline.process(event);
+    } catch (error) {
+      this.#noteFault(error);
+      if (this.state.counters.total_events === countBefore) return `Tocsin failed on this event: ${error}`;
+    }
+    return undefined;
+  }
+
+  #noteFault(error: unknown): void {
+    const { faults } = this.state.changes;
+    if (faults.length < MAX_FAULTS_TOLD) faults.push((error instanceof Error && error.stack) || String(error));
+  }
+}

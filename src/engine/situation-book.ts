@@ -1,0 +1,235 @@
+import type { Actor } from '../model/action.ts';
+import type { Alert } from '../model/alert.ts';
+import { Refusal } from '../model/refusal.ts';
+import { SEVERITY_NAMES, Severity } from '../model/severity.ts';
+import type { Membership, Reason, Situation } from '../model/situation.ts';
+import { isActive, Status, SYSTEM_UID } from '../model/status.ts';
+import { recordSeverity } from '../model/timeline.ts';
+import type { State } from './state.ts';
+
+interface Entry {
+  situation: Situation;
+  /** By alert id. Empty once dormant. */
+  members: Map<number, Reason>;
+  /** How many open members have each severity. Kept up only while the Situation is active. */
+  severities: number[];
+  /** The dormant Situations that this one stands for. */
+  story: Situation[];
+}
+
+export type SituationDraft = Pick<Situation, 'moolet' | 'recipe' | 'description'> & Partial<Situation>;
+
+/** Ids stay in order, so the lists do not depend on the order of what happened in one instant. */
+function withId(ids: readonly number[], id: number, present: boolean): readonly number[] {
+  const others = ids.filter((other) => other !== id);
+  return present ? [...others, id].sort((a, b) => a - b) : others;
+}
+
+/** The Situations that the engine holds. It keeps their members, severity and times in step with their alerts. */
+export class SituationBook {
+  readonly #state: State;
+  readonly #entries = new Map<number, Entry>();
+
+  constructor(state: State, situations: readonly Situation[], memberships: readonly Membership[]) {
+    this.#state = state;
+    for (const situation of situations) this.#hold(situation);
+    for (const { sitn_id, alert_id, reason } of memberships) this.#entries.get(sitn_id)?.members.set(alert_id, reason);
+    for (const entry of this.#entries.values()) {
+      if (entry.situation.status === Status.Dormant) this.#entry(entry.situation.story_id).story.push(entry.situation);
+      else this.#countSeverities(entry);
+    }
+    this.rearm();
+  }
+
+  get(sitnId: number): Situation | undefined {
+    return this.#entries.get(sitnId)?.situation;
+  }
+
+  /** The Situation that stands for this id after any merges, if it is active. */
+  active(sitnId: number): Situation | undefined {
+    const situation = this.get(sitnId);
+    const current = situation?.status === Status.Dormant ? this.get(situation.story_id) : situation;
+    return current && isActive(current.status) ? current : undefined;
+  }
+
+  /** The Situation that a command names. */
+  require(sitnId: number): Situation {
+    const situation = this.get(sitnId);
+    if (situation?.status === Status.Dormant) {
+      throw new Refusal('conflict', `Situation ${sitnId} was merged into Situation ${situation.story_id}`);
+    }
+    if (situation) return situation;
+    if (sitnId >= this.#state.counters.next_sitn_id) throw new Refusal('not_found', `There is no Situation ${sitnId}`);
+    throw new Refusal('conflict', `Situation ${sitnId} is historic and can no longer be changed`);
+  }
+
+  /** By alert id, in no particular order. Historic alerts are among them. */
+  membersOf(situation: Situation): ReadonlyMap<number, Reason> {
+    return this.#entry(situation.sitn_id).members;
+  }
+
+  /** The members that the engine still holds, by ascending id. */
+  alertsOf(situation: Situation): Alert[] {
+    const ids = [...this.membersOf(situation).keys()].sort((a, b) => a - b);
+    return ids.flatMap((id) => this.#state.alerts.get(id) ?? []);
+  }
+
+  create(draft: SituationDraft, actor: Actor): Situation {
+    const id = this.#state.counters.next_sitn_id++;
+    const situation: Situation = {
+      sitn_id: id,
+      category: 'Detected',
+      status: Status.Opened,
+      internal_priority: Severity.Clear,
+      sev_trend: 0,
+      moderator_id: SYSTEM_UID,
+      queue: 0,
+      story_id: id,
+      superseded_by: null,
+      created_at: actor.at,
+      first_event_time: 0,
+      last_event_time: 0,
+      last_state_change: actor.at,
+      total_alerts: 0,
+      services: [],
+      processes: [],
+      teams: [],
+      custom_info: null,
+      timeline: [],
+      historic: false,
+      ...draft,
+    };
+    this.#hold(situation);
+    this.#state.changes.situations.create(situation);
+    this.#state.logSituationAction(situation, 'Situation Created', actor);
+    return situation;
+  }
+
+  /** Adds a member to an active Situation. Returns false if it was there already. */
+  join(situation: Situation, alertId: number, reason: Reason, at: number): boolean {
+    const entry = this.#entry(situation.sitn_id);
+    if (entry.members.has(alertId)) return false;
+    const { alerts, changes } = this.#state;
+    entry.members.set(alertId, reason);
+    situation.total_alerts = entry.members.size;
+    changes.situations.touch(situation);
+    changes.setMembership(situation.sitn_id, alertId, {
+      sitn_id: situation.sitn_id,
+      alert_id: alertId,
+      added_at: at,
+      reason,
+    });
+
+    const alert = alerts.get(alertId);
+    if (!alert) return true;
+    this.#list(alert, situation);
+    this.#spanEventTimes(situation, alert);
+    if (alert.state !== Status.Closed) this.#moveSeverity(entry, undefined, alert.severity, at);
+    return true;
+  }
+
+  /** Carries a change of an open alert to the active Situations that hold it. */
+  alertChanged(alert: Alert, previousSeverity: number, at: number): void {
+    for (const sitnId of alert.active_sitn_list) {
+      const entry = this.#entry(sitnId);
+      this.#spanEventTimes(entry.situation, alert);
+      if (alert.severity !== previousSeverity) this.#moveSeverity(entry, previousSeverity, alert.severity, at);
+    }
+  }
+
+  /** A closed alert stays a member, but no longer colours the Situation. */
+  alertClosed(alert: Alert, at: number): void {
+    for (const sitnId of alert.active_sitn_list) this.#moveSeverity(this.#entry(sitnId), alert.severity, undefined, at);
+  }
+
+  setStatus(situation: Situation, status: number, actor: Actor): void {
+    const wasActive = isActive(situation.status);
+    situation.status = status;
+    situation.last_state_change = Math.max(situation.last_state_change, actor.at);
+    this.#state.changes.situations.rewrite(situation);
+    if (status === Status.Closed) this.#retireLater(this.#entry(situation.sitn_id));
+    if (wasActive === isActive(status) && status !== Status.Dormant) return;
+    for (const alert of this.alertsOf(situation)) this.#list(alert, situation);
+  }
+
+  /** Makes `old` dormant, and hands its alerts and its story to `successor`. */
+  supersede(old: Situation, successor: Situation, actor: Actor): void {
+    const entry = this.#entry(old.sitn_id);
+    for (const [alertId, reason] of [...entry.members].sort(([a], [b]) => a - b)) {
+      this.join(successor, alertId, reason, actor.at);
+    }
+    old.category = 'Superseded';
+    old.superseded_by = successor.sitn_id;
+    const lastStateChange = old.last_state_change;
+    this.setStatus(old, Status.Dormant, actor);
+    old.last_state_change = lastStateChange;
+    entry.members.clear();
+    for (const earlier of [...entry.story.splice(0), old]) {
+      earlier.story_id = successor.sitn_id;
+      this.#entry(successor.sitn_id).story.push(earlier);
+      this.#state.changes.situations.rewrite(earlier);
+    }
+  }
+
+  /** Sets the timers of closed Situations again, for a new grace period. */
+  rearm(): void {
+    for (const entry of this.#entries.values()) if (entry.situation.status === Status.Closed) this.#retireLater(entry);
+  }
+
+  #hold(situation: Situation): void {
+    const severities = SEVERITY_NAMES.map(() => 0);
+    this.#entries.set(situation.sitn_id, { situation, members: new Map(), severities, story: [] });
+  }
+
+  #entry(sitnId: number): Entry {
+    const entry = this.#entries.get(sitnId);
+    if (!entry) throw new Error(`Situation ${sitnId} is not held`);
+    return entry;
+  }
+
+  #list(alert: Alert, { sitn_id, status }: Situation): void {
+    alert.active_sitn_list = withId(alert.active_sitn_list, sitn_id, isActive(status));
+    alert.sitn_list = withId(alert.sitn_list, sitn_id, status !== Status.Dormant);
+    this.#state.changes.alerts.rewrite(alert);
+  }
+
+  #spanEventTimes(situation: Situation, alert: Alert): void {
+    const first = Math.min(situation.first_event_time || alert.first_event_time, alert.first_event_time);
+    if (first === situation.first_event_time && alert.last_event_time <= situation.last_event_time) return;
+    situation.first_event_time = first;
+    situation.last_event_time = Math.max(situation.last_event_time, alert.last_event_time);
+    this.#state.changes.situations.touch(situation);
+  }
+
+  #countSeverities({ members, severities }: Entry): void {
+    severities.fill(0);
+    for (const alertId of members.keys()) {
+      const alert = this.#state.alerts.getOpen(alertId);
+      if (alert) (severities[alert.severity] as number)++;
+    }
+  }
+
+  #moveSeverity({ situation, severities }: Entry, from: number | undefined, to: number | undefined, at: number): void {
+    if (from !== undefined) (severities[from] as number)--;
+    if (to !== undefined) (severities[to] as number)++;
+    let highest: number = Severity.Critical;
+    while (highest > Severity.Clear && severities[highest] === 0) highest--;
+    if (highest === situation.internal_priority) return;
+    situation.sev_trend = Math.sign(highest - situation.internal_priority);
+    situation.internal_priority = highest;
+    situation.last_state_change = Math.max(situation.last_state_change, at);
+    recordSeverity(situation.timeline, at, highest);
+    this.#state.changes.situations.touch(situation);
+  }
+
+  #retireLater(entry: Entry): void {
+    const dueAt = entry.situation.last_state_change + this.#state.configuration.grace_period_seconds;
+    this.#state.timers.set(`historic situation ${entry.situation.sitn_id}`, dueAt, () => {
+      for (const situation of [entry.situation, ...entry.story]) {
+        situation.historic = true;
+        this.#entries.delete(situation.sitn_id);
+        this.#state.changes.situations.rewrite(situation);
+      }
+    });
+  }
+}

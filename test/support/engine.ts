@@ -1,0 +1,150 @@
+import assert from 'node:assert/strict';
+import { VOLATILE_ALERT_FIELDS, VOLATILE_SITUATION_FIELDS } from '../../src/engine/changes.ts';
+import { parseConfiguration } from '../../src/engine/configuration.ts';
+import { Engine } from '../../src/engine/engine.ts';
+import { emptyShard } from '../../src/engine/saved-shard.ts';
+import { readEvent } from '../../src/model/read-event.ts';
+import { isActive, Status } from '../../src/model/status.ts';
+
+export const START = 1_700_000_000;
+const OPERATOR_UID = 3;
+
+const stored = (value) => JSON.parse(JSON.stringify(value));
+
+function applyRows(table, changed, idField, volatileFields) {
+  for (const row of [...changed.created, ...changed.rewritten]) table.set(row[idField], stored(row));
+  for (const row of changed.touched) {
+    for (const field of volatileFields) table.get(row[idField])[field] = stored(row[field]);
+  }
+}
+
+function applyKeyed(table, changed, toRow) {
+  for (const [id, change] of changed) {
+    if (change.value === null) table.delete(id);
+    else table.set(id, stored(toRow(change)));
+  }
+}
+
+/**
+ * The real engine on virtual time. Everything that it shows comes from the changes that the engine reported, as a
+ * database would hold them, so a change that the engine forgets to report fails the test.
+ */
+export class TestEngine {
+  #tables = { alerts: new Map(), situations: new Map(), memberships: new Map(), records: new Map() };
+  #actions = [];
+  #deadLetters = [];
+  #configuration;
+  engine;
+  now = START;
+
+  constructor(configuration = {}) {
+    this.#configuration = parseConfiguration(configuration);
+    this.engine = new Engine(emptyShard(), this.#configuration);
+  }
+
+  /** Moves the clock to so many seconds after the start. */
+  at(seconds) {
+    this.now = START + seconds;
+    this.engine.advanceTo(this.now);
+    return this;
+  }
+
+  /** Sends an event, by default a major one, and returns its alert's id. */
+  send(fields) {
+    return this.engine.process(readEvent({ severity: 4, ...fields }), this.now).alert_id;
+  }
+
+  receive(payload) {
+    this.engine.receive(Buffer.from(payload), 'default', this.now);
+  }
+
+  run(name, args) {
+    return this.engine.run({ name, args, actor: { uid: OPERATOR_UID, at: Math.floor(this.now) } });
+  }
+
+  configure(configuration) {
+    this.#configuration = parseConfiguration(configuration);
+    this.engine.configure(this.#configuration);
+  }
+
+  commit() {
+    const changes = this.engine.takeChanges();
+    assert.deepEqual(changes.faults, []);
+    applyRows(this.#tables.alerts, changes.alerts, 'alert_id', VOLATILE_ALERT_FIELDS);
+    applyRows(this.#tables.situations, changes.situations, 'sitn_id', VOLATILE_SITUATION_FIELDS);
+    applyKeyed(this.#tables.memberships, changes.memberships, ({ value }) => value);
+    applyKeyed(this.#tables.records, changes.records, ({ key, value }) => ({ ...key, value }));
+    this.#actions = this.#actions.concat(stored(changes.actions));
+    this.#deadLetters = this.#deadLetters.concat(changes.deadLetters);
+    return this.#tables;
+  }
+
+  /** A new engine on what was committed. Rows come back in reverse, since a database promises no order. */
+  restart({ keepModels = true } = {}) {
+    const tables = this.commit();
+    const rows = (table) => stored([...table.values()].reverse());
+    const isLive = (id) => !tables.situations.get(id).historic && tables.situations.get(id).status !== Status.Dormant;
+    const saved = {
+      counters: stored(this.engine.state.counters),
+      alerts: rows(tables.alerts).filter((alert) => !alert.historic),
+      situations: rows(tables.situations).filter((situation) => !situation.historic),
+      memberships: rows(tables.memberships).filter((membership) => isLive(membership.sitn_id)),
+      records: rows(tables.records),
+      models: keepModels ? this.engine.state.saveModels() : [],
+    };
+    this.engine = new Engine(saved, this.#configuration);
+  }
+
+  get alerts() {
+    return [...this.commit().alerts.values()].sort((a, b) => a.alert_id - b.alert_id);
+  }
+
+  alert(id) {
+    return this.commit().alerts.get(id);
+  }
+
+  get memberships() {
+    return [...this.commit().memberships.values()].sort((a, b) => a.sitn_id - b.sitn_id || a.alert_id - b.alert_id);
+  }
+
+  /** Every Situation there has been, each with its `alert_ids`. */
+  get situations() {
+    const alertIds = new Map();
+    for (const { sitn_id, alert_id } of this.memberships) {
+      if (!alertIds.has(sitn_id)) alertIds.set(sitn_id, []);
+      alertIds.get(sitn_id).push(alert_id);
+    }
+    return [...this.#tables.situations.values()]
+      .sort((a, b) => a.sitn_id - b.sitn_id)
+      .map((situation) => ({ ...situation, alert_ids: alertIds.get(situation.sitn_id) ?? [] }));
+  }
+
+  situation(id) {
+    return this.situations.find((situation) => situation.sitn_id === id);
+  }
+
+  /** The alert ids of each active Situation. */
+  get groups() {
+    return this.situations.filter((situation) => isActive(situation.status)).map((situation) => situation.alert_ids);
+  }
+
+  get records() {
+    return [...this.commit().records].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, record]) => record);
+  }
+
+  get actions() {
+    this.commit();
+    return this.#actions;
+  }
+
+  get deadLetters() {
+    this.commit();
+    return this.#deadLetters;
+  }
+
+  /** All that was committed, for comparing two runs. */
+  get outcome() {
+    const { alerts, situations, memberships, records, actions } = this;
+    return { alerts, situations, memberships, records, actions };
+  }
+}
