@@ -7,12 +7,21 @@ export interface Joining {
   reason: Reason;
 }
 
+/** A Moolet, or one of its Recipes, or all of them but one. */
+export interface Placer {
+  moolet: string;
+  recipe?: string;
+  exceptRecipe?: string;
+}
+
 /** What a clustering Moolet may ask of the engine. Merge groups apply behind `open` and `add`. */
 export interface CorrelationHost extends StageHost {
   /** Undefined once the alert is closed. */
   openAlert(alertId: number): Alert | undefined;
   /** The Situation that stands for this id after any merges; undefined once that is resolved or closed. */
   activeSituation(sitnId: number): Situation | undefined;
+  /** Whether `placer` put the alert in a Situation that is still active. */
+  isPlaced(alert: Alert, placer: Placer): boolean;
   /** The fewest alerts that the origin's merge group lets a Situation start with. */
   alertThreshold(origin: Origin): number;
   /** Returns the Situation that now holds the alerts: a new one, or one that was already much the same. */

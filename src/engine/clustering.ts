@@ -1,4 +1,4 @@
-import type { CorrelationHost, Joining } from '../correlation/correlator.ts';
+import type { CorrelationHost, Joining, Placer } from '../correlation/correlator.ts';
 import { MergeGroups, situationSimilarity } from '../correlation/merge-groups.ts';
 import type { Alert } from '../model/alert.ts';
 import type { LearnedModel, Records, Timers } from '../model/durable.ts';
@@ -36,6 +36,15 @@ export class Clustering implements CorrelationHost {
 
   activeSituation(sitnId: number): Situation | undefined {
     return this.#state.situations.active(sitnId);
+  }
+
+  isPlaced(alert: Alert, { moolet, recipe, exceptRecipe }: Placer): boolean {
+    for (const sitnId of alert.active_sitn_list) {
+      const reason = this.#state.situations.reasonFor(sitnId, alert.alert_id);
+      if (reason?.moolet === moolet && reason.recipe === (recipe ?? reason.recipe) && reason.recipe !== exceptRecipe)
+        return true;
+    }
+    return false;
   }
 
   alertThreshold(origin: Origin): number {

@@ -68,6 +68,10 @@ export class SituationBook {
     return this.#entry(situation.sitn_id).members;
   }
 
+  reasonFor(sitnId: number, alertId: number): Reason | undefined {
+    return this.#entries.get(sitnId)?.members.get(alertId);
+  }
+
   /** The members that the engine still holds, by ascending id. */
   alertsOf(situation: Situation): Alert[] {
     const ids = [...this.membersOf(situation).keys()].sort((a, b) => a - b);

@@ -48,3 +48,9 @@ export function measureJson(value: unknown, maxDepth: number): number {
   else for (const key in value) size += key.length + 4 + measureJson((value as JsonObject)[key], maxDepth - 1);
   return size;
 }
+
+/** A value as text to compare or score. A missing one is empty. */
+export function asText(value: Json | undefined): string {
+  if (typeof value === 'string') return value;
+  return value === undefined || value === null ? '' : JSON.stringify(value);
+}

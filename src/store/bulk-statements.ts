@@ -10,7 +10,6 @@ export interface Statement {
 
 type Row = Record<string, unknown>;
 
-// biome-ignore lint/suspicious/noControlCharactersInRegex: NUL is what it looks for
 const NEEDS_CARE = /["\\\0]/;
 const UNSTORABLE_ESCAPE = /\\u(?:0000|d[89a-f])/;
 

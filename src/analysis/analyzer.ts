@@ -1,0 +1,58 @@
+import { EVENT_FIELDS, fieldReader } from '../filter/fields.ts';
+import { requireField } from '../filter/filter.ts';
+import type { EventFields } from '../model/event.ts';
+import { asText, type Json } from '../model/json.ts';
+import type { EntropyModel } from './entropy-model.ts';
+import type { AnalyzerSettings, TextRules } from './settings.ts';
+import { hashText, TermReader, type Terms } from './terms.ts';
+
+/** Texts with nothing left after masking all count as this one token. */
+const NO_TERMS = 0;
+
+type Reader = (event: EventFields) => Json | undefined;
+
+interface Reading {
+  fields: Reader[];
+  terms: TermReader;
+}
+
+function readerOf(name: string): Reader {
+  return fieldReader(requireField(name, EVENT_FIELDS));
+}
+
+function readingOf(rules: TextRules): Reading {
+  return { fields: rules.fields.map(readerOf), terms: new TermReader(rules) };
+}
+
+/** Scores how surprising each event's text is, and learns from it. */
+export class Analyzer {
+  readonly #model: EntropyModel;
+  readonly #partitionOf: Reader | undefined;
+  readonly #reading: Reading;
+  readonly #overrides = new Map<string, Reading>();
+
+  constructor(settings: AnalyzerSettings, model: EntropyModel) {
+    this.#model = model;
+    this.#partitionOf = settings.partition_by ? readerOf(settings.partition_by) : undefined;
+    this.#reading = readingOf(settings);
+    for (const [partition, rules] of Object.entries(settings.partition_overrides ?? {})) {
+      this.#overrides.set(partition, readingOf({ ...settings, ...rules, mask: { ...settings.mask, ...rules.mask } }));
+    }
+  }
+
+  /** From 0 for constant noise to 1 for what was never seen, in four decimals. */
+  score(event: EventFields): number {
+    const partition = this.#partitionOf ? asText(this.#partitionOf(event)) : '';
+    const reading = (this.#partitionOf && this.#overrides.get(partition)) || this.#reading;
+    const terms: Terms = { hashes: [], hasPriorityWord: false };
+    for (const read of reading.fields) reading.terms.read(asText(read(event)), terms);
+    if (terms.hashes.length === 0) terms.hashes.push(NO_TERMS);
+    const entropy = this.#model.scoreAndLearn(hashText(partition), terms.hashes);
+    return terms.hasPriorityWord ? 1 : Math.round(entropy * 10_000) / 10_000;
+  }
+}
+
+/** Collateral, Related, Impacting or Causal: one for each quarter of the range. */
+export function significanceOf(entropy: number): number {
+  return Math.min(3, Math.floor(entropy * 4));
+}

@@ -1,0 +1,94 @@
+import { z } from 'zod';
+import { ALERT_FIELDS, EVENT_FIELDS, resolveField } from '../filter/fields.ts';
+import { filterSchema } from '../filter/schema.ts';
+import { stemmingLanguages } from './stemming.ts';
+import { TOKEN_TYPES } from './tokens.ts';
+
+const STOP_WORDS = `a about after all also am an and any are as at be because been before being but by can could did do
+  does for from had has have he her his how i if in into is it its may me might must my no nor not of on or our she
+  should since so some than that the their them then there these they this those to too us was we were what when where
+  which while who why will with would yet you your`.split(/\s+/);
+
+const MASKS = [...TOKEN_TYPES, 'stop_word'] as const;
+const DEFAULT_MASK = Object.fromEntries(MASKS.map((type) => [type, type === 'number' || type === 'date_time']));
+
+const NOT_A_FIELD = 'is not a field of events';
+const isEventField = (name: string): boolean => resolveField(name, EVENT_FIELDS) !== undefined;
+const wordList = z.array(z.string().trim().min(1).max(100)).max(10_000);
+
+/** What one partition may set otherwise than the rest. */
+export const textRulesShape = {
+  fields: z.array(z.string().refine(isEventField, NOT_A_FIELD)).min(1).max(20),
+  mask: z.partialRecord(z.enum(MASKS), z.boolean()),
+  casefold: z.boolean(),
+  stop_words: z.boolean(),
+  stop_words_list: wordList,
+  stop_word_length: z.int().min(0).max(100),
+  priority_words: z.boolean(),
+  priority_words_list: wordList,
+  stemming: z.boolean(),
+  stemming_language: z
+    .string()
+    .toLowerCase()
+    .refine((name) => name === 'english' || stemmingLanguages().includes(name), {
+      error: () => `is one of ${stemmingLanguages().join(', ')}`,
+    }),
+};
+
+export const partitionBySchema = z
+  .string()
+  .nullable()
+  .refine((name) => !name || isEventField(name), NOT_A_FIELD);
+
+export const partitionOverridesSchema = z
+  .record(z.string(), z.strictObject(textRulesShape).partial())
+  .refine((overrides) => Object.keys(overrides).length <= 100, 'may name at most 100 partitions');
+
+export const analyzerSchema = z.strictObject({
+  fields: textRulesShape.fields.default(['description']),
+  mask: textRulesShape.mask.transform((mask): typeof mask => ({ ...DEFAULT_MASK, ...mask })).prefault({}),
+  casefold: textRulesShape.casefold.default(true),
+  stop_words: textRulesShape.stop_words.default(true),
+  stop_words_list: wordList.default(STOP_WORDS),
+  stop_word_length: textRulesShape.stop_word_length.default(0),
+  priority_words: textRulesShape.priority_words.default(false),
+  priority_words_list: wordList.default([]),
+  stemming: textRulesShape.stemming.default(false),
+  stemming_language: textRulesShape.stemming_language.default('english'),
+  partition_by: partitionBySchema.default(''),
+  partition_overrides: partitionOverridesSchema.nullable().default(null),
+});
+
+export type AnalyzerSettings = z.output<typeof analyzerSchema>;
+export type TextRules = Pick<AnalyzerSettings, keyof typeof textRulesShape>;
+
+export const GLOBAL_THRESHOLD = 'default';
+
+export const entropyThresholdShape = {
+  name: z.string().min(1).max(255).default(GLOBAL_THRESHOLD).describe('"default", or the name of a manager.'),
+  type: z.enum(['entropy_value', 'percentage_reduction']),
+  value: z.number().min(0).max(1),
+  filter: filterSchema(ALERT_FIELDS)
+    .default('')
+    .describe('The alerts that it is for. By default, those of the manager.'),
+};
+
+export const entropyThresholdSchema = z
+  .strictObject(entropyThresholdShape)
+  .refine(({ name, filter }) => name !== GLOBAL_THRESHOLD || filter === '', 'a threshold with a filter needs a name');
+
+export type EntropyThreshold = z.output<typeof entropyThresholdSchema>;
+
+/** How a clustering Moolet picks its threshold. */
+export const entropyChoiceShape = {
+  threshold_type: z.enum(['global', 'manager', 'explicit_value', 'none']).default('global'),
+  entropy_threshold: z.number().min(0).max(1).default(0),
+};
+
+export type EntropyChoice = z.output<z.ZodObject<typeof entropyChoiceShape>>;
+
+export function checkEntropyChoice(choice: EntropyChoice, context: z.RefinementCtx): void {
+  if (choice.entropy_threshold > 0 && choice.threshold_type !== 'explicit_value') {
+    context.addIssue('entropy_threshold has an effect only when threshold_type is explicit_value');
+  }
+}

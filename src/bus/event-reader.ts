@@ -1,0 +1,169 @@
+import { AckPolicy, createInbox, DeliverPolicy, type Msg, type NatsConnection, nanos, type Subscription } from 'nats';
+import { type MessageBatch, packMessages, type ReceivedMessage } from './message-batch.ts';
+import { resumeSequence, type StreamPosition } from './position.ts';
+import { EVENT_SUBJECT_PREFIX, STREAM_NAME } from './subjects.ts';
+
+const BATCH_BYTES = 2 ** 20;
+const QUEUE_BYTES = 8 * 2 ** 20;
+const QUEUE_MESSAGES = 16_384;
+const PULL_MESSAGES = 8192;
+const PULL_EXPIRES_MS = 3000;
+/** Room for the subject and headers that count toward a pull's bytes. */
+const PULL_OVERHEAD_BYTES = 65_536;
+const UNACKED_MESSAGES = 1_000_000;
+const DAY_MS = 86_400_000;
+
+/** How far a reader has handed out messages. */
+export interface ReadMark {
+  position: StreamPosition;
+  acknowledge(): void;
+}
+
+interface Delivery extends ReceivedMessage {
+  ackSubject: string;
+}
+
+export interface ReaderListener {
+  onMessage(): void;
+  /** The reader is of no more use. Another, opened at the last mark, misses nothing. */
+  onBroken(reason: string): void;
+}
+
+/** An ack subject ends in `.<stream sequence>.<delivery number>.<nanos>.<pending>`, and newer ones in a token more. */
+function readAckSubject(subject: string): { sequence: number; delivery: number; nanos: string; pending: number } {
+  const parts = subject.split('.');
+  const at = parts.length === 9 ? 5 : 7;
+  const nanos = parts[at + 2] as string;
+  return { sequence: Number(parts[at]), delivery: Number(parts[at + 1]), nanos, pending: Number(parts[at + 3]) };
+}
+
+/**
+ * Reads the event stream in order from a position, into a bounded queue. It speaks JetStream's pull protocol itself,
+ * since the client's iterators cost a promise for each message and cannot be paused by our queue.
+ */
+export class EventReader {
+  readonly #connection: NatsConnection;
+  readonly #consumer: string;
+  readonly #listener: ReaderListener;
+  readonly #inbox = createInbox();
+  readonly #subscription: Subscription;
+  readonly #watchdog: NodeJS.Timeout;
+  readonly #queue: Delivery[] = [];
+  #queuedBytes = 0;
+  #deliveries = 0;
+  #pendingOnServer: number;
+  /** What is left of the one open pull. */
+  #pull: { messages: number; bytes: number } | undefined;
+
+  /** The position in Postgres is the truth, so the consumer is made anew from it each time. */
+  static async open(
+    connection: NatsConnection,
+    consumer: string,
+    position: StreamPosition,
+    listener: ReaderListener,
+  ): Promise<EventReader> {
+    const manager = await connection.jetstreamManager({ checkAPI: false });
+    await manager.consumers.delete(STREAM_NAME, consumer).catch(() => false);
+    const info = await manager.consumers.add(STREAM_NAME, {
+      name: consumer,
+      deliver_policy: DeliverPolicy.StartSequence,
+      opt_start_seq: await resumeSequence(manager, position),
+      ack_policy: AckPolicy.All,
+      ack_wait: nanos(DAY_MS),
+      max_ack_pending: UNACKED_MESSAGES,
+      inactive_threshold: nanos(DAY_MS),
+      mem_storage: true,
+      num_replicas: 1,
+    });
+    return new EventReader(connection, consumer, info.num_pending, listener);
+  }
+
+  private constructor(connection: NatsConnection, consumer: string, pending: number, listener: ReaderListener) {
+    this.#connection = connection;
+    this.#consumer = consumer;
+    this.#pendingOnServer = pending;
+    this.#listener = listener;
+    this.#subscription = connection.subscribe(this.#inbox, {
+      callback: (error, message) => (error ? this.#break(error.message) : this.#onReply(message)),
+    });
+    this.#watchdog = setTimeout(() => this.#pull && this.#break('JetStream does not answer'), PULL_EXPIRES_MS * 2);
+    this.#pullIfRoom();
+  }
+
+  /** Messages that are stored but not yet handed out. */
+  get backlog(): number {
+    return this.#queue.length + this.#pendingOnServer;
+  }
+
+  take(): { batch: MessageBatch; mark: ReadMark } | undefined {
+    let count = 0;
+    let bytes = 0;
+    while (count < this.#queue.length && bytes < BATCH_BYTES)
+      bytes += (this.#queue[count++] as Delivery).payload.length;
+    const messages = this.#queue.splice(0, count);
+    const ackSubject = messages.at(-1)?.ackSubject;
+    if (ackSubject === undefined) return undefined;
+    this.#queuedBytes -= bytes;
+    this.#pullIfRoom();
+    const { sequence, nanos } = readAckSubject(ackSubject);
+    const mark = { position: { sequence, nanos }, acknowledge: () => this.#connection.publish(ackSubject) };
+    return { batch: packMessages(messages), mark };
+  }
+
+  close(): void {
+    clearTimeout(this.#watchdog);
+    this.#subscription.unsubscribe();
+    this.#queue.length = 0;
+  }
+
+  #break(reason: string): void {
+    if (this.#subscription.isClosed()) return;
+    this.close();
+    this.#listener.onBroken(reason);
+  }
+
+  #pullIfRoom(): void {
+    const full = this.#queuedBytes >= QUEUE_BYTES || this.#queue.length >= QUEUE_MESSAGES;
+    if (this.#pull || full || this.#subscription.isClosed()) return;
+    const bytes = Math.max(QUEUE_BYTES, this.#connection.info?.max_payload ?? 0) + PULL_OVERHEAD_BYTES;
+    const request = JSON.stringify({ batch: PULL_MESSAGES, max_bytes: bytes, expires: nanos(PULL_EXPIRES_MS) });
+    this.#pull = { messages: PULL_MESSAGES, bytes };
+    this.#watchdog.refresh();
+    this.#connection.publish(`$JS.API.CONSUMER.MSG.NEXT.${STREAM_NAME}.${this.#consumer}`, request, {
+      reply: this.#inbox,
+    });
+  }
+
+  #onReply(message: Msg): void {
+    const pullEnded = message.reply ? this.#onDelivery(message, message.reply) : this.#onStatus(message);
+    if (!pullEnded) return;
+    this.#pull = undefined;
+    this.#pullIfRoom();
+  }
+
+  #onDelivery(message: Msg, ackSubject: string): boolean {
+    const { delivery, nanos, pending } = readAckSubject(ackSubject);
+    if (delivery !== ++this.#deliveries) {
+      this.#break('a delivery was lost');
+      return false;
+    }
+    const { data: payload, subject } = message;
+    const stream = subject.slice(EVENT_SUBJECT_PREFIX.length);
+    this.#queue.push({ payload, stream, receivedAt: Number(nanos) / 1e9, ackSubject });
+    this.#queuedBytes += payload.length;
+    this.#pendingOnServer = pending;
+    if (this.#queue.length === 1) this.#listener.onMessage();
+    if (!this.#pull) return false;
+    this.#pull.bytes -= (message as Msg & { size(): number }).size();
+    return --this.#pull.messages === 0 || this.#pull.bytes <= 0;
+  }
+
+  #onStatus({ headers }: Msg): boolean {
+    if (headers?.code === 408) this.#pendingOnServer = 0;
+    else if (!/exceeds maxbytes|batch completed/i.test(headers?.description ?? '')) {
+      this.#break(`JetStream says ${headers?.code} ${headers?.description}`);
+    }
+    // "Batch completed" follows the last message of a pull, which has been counted as its end already.
+    return !/batch completed/i.test(headers?.description ?? '');
+  }
+}

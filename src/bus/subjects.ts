@@ -1,0 +1,13 @@
+import { Refusal } from '../model/refusal.ts';
+
+export const STREAM_NAME = 'TOCSIN_EVENTS';
+export const EVENT_SUBJECT_PREFIX = 'tocsin.events.';
+/** Rung after each commit that changed something. It carries no data: listeners read Postgres. */
+export const CHANGES_SUBJECT = 'tocsin.changes';
+
+export function eventSubject(stream: string): string {
+  if (stream.length > 200 || !/^[^\s.*>]+(\.[^\s.*>]+)*$/.test(stream)) {
+    throw new Refusal('invalid', 'A stream name has 1 to 200 characters, and no space, * or >');
+  }
+  return EVENT_SUBJECT_PREFIX + stream;
+}

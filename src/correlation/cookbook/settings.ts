@@ -1,0 +1,125 @@
+import { z } from 'zod';
+import { checkEntropyChoice, entropyChoiceShape } from '../../analysis/settings.ts';
+import { ALERT_FIELDS } from '../../filter/fields.ts';
+import { filterSchema } from '../../filter/schema.ts';
+
+/** Moogsoft's stages before clustering. Tocsin runs them as one chain, so each names the same alerts. */
+const UPSTREAM_MOOLETS = [
+  'Alert Workflows',
+  'Enrichment Workflows',
+  'MaintenanceWindowManager',
+  'AlertRulesEngine',
+  'AlertBuilder',
+] as const;
+const YEAR_SECONDS = 366 * 86_400;
+
+const name = z.string().trim().min(1).max(255);
+const description = z.string().max(4096).nullable().default(null);
+const seconds = z.int().min(0).max(YEAR_SECONDS).nullable();
+const alertFilter = filterSchema(ALERT_FIELDS).default('');
+const clusterBy = z.enum(['first_match', 'closest_match']);
+
+const componentSchema = z.strictObject({
+  name: name.describe('An alert field or custom_info path. Any other name is a key of custom_info.'),
+  similarity: z.number().min(0).max(1),
+  shingle_size: z.int().max(100).default(-1),
+  treat_as: z
+    .string()
+    .regex(/^(list|string)$/i, 'is List or String')
+    .nullable()
+    .default(null),
+  case_sensitive: z.boolean().default(true),
+});
+
+export const recipeShape = {
+  name,
+  description,
+  version: z
+    .string()
+    .toUpperCase()
+    .pipe(z.enum(['V1', 'V2']))
+    .default('V2'),
+  alert_threshold: z.int().min(0).max(1000).default(2),
+  trigger: alertFilter.describe('The alerts to consider. Empty means all.'),
+  exclusion: alertFilter.describe('The alerts to leave out.'),
+  seed_alert: alertFilter.describe('The alerts that may start a cluster. Empty means all.'),
+  rate: z.number().min(0).default(0).describe('Events a minute that a cluster must reach to become a Situation.'),
+  min_sample_size: z.int().min(1).max(1000).default(5),
+  max_sample_size: z.int().min(1).max(1000).default(10),
+  cook_for: seconds.default(null),
+  cook_for_extension: seconds.default(0),
+  max_cook_for: seconds.default(null),
+  cluster_by: z
+    .enum([...clusterBy.options, ''])
+    .nullable()
+    .default(null),
+  components: z.array(componentSchema).min(1).max(20),
+};
+
+export const recipeSchema = z
+  .strictObject(recipeShape)
+  .refine(
+    (recipe) => recipe.rate === 0 || recipe.min_sample_size <= recipe.max_sample_size,
+    'min_sample_size exceeds max_sample_size',
+  );
+
+export const cookbookShape = {
+  name,
+  description,
+  process_output_of: z.array(z.enum(UPSTREAM_MOOLETS)).default(['Alert Workflows']),
+  run_on_startup: z.boolean().default(true).describe('False turns the Cookbook off.'),
+  cluster_by: clusterBy.default('first_match'),
+  ...entropyChoiceShape,
+  cook_for: z.int().min(1).max(YEAR_SECONDS).default(3600),
+  cook_for_extension: seconds.default(0),
+  max_cook_for: seconds.default(0),
+  scale_by_severity: z.boolean().default(false).describe('True leaves out clear alerts.'),
+  first_recipe_match_only: z.boolean().default(false),
+  recipes: z.array(name).max(100),
+  moobot: z
+    .literal('Cookbook.js', 'only Value Recipes can run, so there is no Moobot to choose')
+    .default('Cookbook.js'),
+};
+
+export const cookbookSchema = z.strictObject(cookbookShape).superRefine(checkEntropyChoice);
+
+export type Component = z.output<typeof componentSchema>;
+export type Recipe = z.output<typeof recipeSchema>;
+export type Cookbook = z.output<typeof cookbookSchema>;
+
+const SAME_AGENT = { name: 'agent', similarity: 1 };
+const SIMILAR_SOURCE = { name: 'source', similarity: 0.75, shingle_size: 3 };
+
+export const DEFAULT_RECIPES: z.input<typeof recipeSchema>[] = [
+  {
+    name: 'Description',
+    description: 'Alerts with a similar description',
+    trigger: 'severity >= 3',
+    cluster_by: 'first_match',
+    components: [SAME_AGENT, { name: 'description', similarity: 0.75 }],
+  },
+  {
+    name: 'Source',
+    description: 'Alerts from a similar source',
+    trigger: 'severity >= 3',
+    cluster_by: 'first_match',
+    components: [SIMILAR_SOURCE, SAME_AGENT],
+  },
+  {
+    name: 'Criticals',
+    description: 'Remaining critical alerts',
+    alert_threshold: 1,
+    trigger: 'severity = 5',
+    cluster_by: 'first_match',
+    components: [SIMILAR_SOURCE, SAME_AGENT],
+  },
+];
+
+export const DEFAULT_COOKBOOK: z.input<typeof cookbookSchema> = {
+  name: 'Default Cookbook',
+  process_output_of: ['MaintenanceWindowManager'],
+  first_recipe_match_only: true,
+  cook_for: 900,
+  max_cook_for: null,
+  recipes: ['Criticals', 'Description', 'Source'],
+};

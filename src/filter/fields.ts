@@ -1,0 +1,95 @@
+import { IDENTITY_FIELDS } from '../model/event.ts';
+import { type Json, valueAt } from '../model/json.ts';
+
+export type FieldKind = 'text' | 'number' | 'severity' | 'status' | 'textList' | 'numberList' | 'json';
+
+export interface Field {
+  /** The property, which is also the column, and then any keys inside it. */
+  path: [string, ...string[]];
+  kind: FieldKind;
+}
+
+/** The fields that a kind of object offers, by their names and aliases with case and spacing removed. */
+export type FieldCatalog = ReadonlyMap<string, Field>;
+
+type Declarations = Record<string, [kind: FieldKind, ...aliases: string[]]>;
+
+function spelling(name: string): string {
+  return name.toLowerCase().replace(/[\s_]/g, '');
+}
+
+function defineFields(declarations: Declarations): FieldCatalog {
+  return new Map(
+    Object.entries(declarations).flatMap(([name, [kind, ...aliases]]) =>
+      [name, ...aliases].map((alias): [string, Field] => [spelling(alias), { path: [name], kind }]),
+    ),
+  );
+}
+
+const SHARED_WITH_EVENTS: Declarations = {
+  ...Object.fromEntries(IDENTITY_FIELDS.map((name) => [name, ['text']])),
+  source: ['text', 'host'],
+  agent: ['text', 'agent_name'],
+  agent_location: ['text', 'agent_host'],
+  signature: ['text'],
+  description: ['text'],
+  severity: ['severity'],
+  custom_info: ['json'],
+};
+
+const TIMES: Declarations = {
+  created_at: ['number'],
+  first_event_time: ['number'],
+  last_event_time: ['number'],
+  last_state_change: ['number', 'last_change'],
+};
+
+export const EVENT_FIELDS = defineFields({ ...SHARED_WITH_EVENTS, agent_time: ['number'] });
+
+export const ALERT_FIELDS = defineFields({
+  ...SHARED_WITH_EVENTS,
+  ...TIMES,
+  alert_id: ['number', 'id'],
+  count: ['number'],
+  int_last_event_time: ['number', 'internal_last_event_time'],
+  state: ['status', 'status'],
+  owner: ['number', 'owned_by'],
+  entropy: ['number'],
+  significance: ['number'],
+  active_sitn_list: ['numberList', 'active_situations', 'active_sig_list'],
+  sitn_list: ['numberList', 'situations', 'sig_list'],
+});
+
+export const SITUATION_FIELDS = defineFields({
+  ...TIMES,
+  sitn_id: ['number', 'id', 'sig_id', 'situation_id'],
+  category: ['text'],
+  description: ['text'],
+  moolet: ['text'],
+  recipe: ['text'],
+  status: ['status', 'state'],
+  internal_priority: ['severity', 'severity', 'internal_severity'],
+  sev_trend: ['number'],
+  moderator_id: ['number', 'moderator', 'owner', 'owned_by'],
+  queue: ['number'],
+  story_id: ['number', 'story'],
+  superseded_by: ['number'],
+  total_alerts: ['number'],
+  services: ['textList', 'services_impacted', 'service_list'],
+  processes: ['textList', 'processes_impacted', 'process_impacted', 'process_list'],
+  teams: ['numberList'],
+  custom_info: ['json'],
+});
+
+/** Keys inside custom_info keep their case. An item of a list is `tags.0` or `tags[0]`. */
+export function resolveField(name: string, catalog: FieldCatalog): Field | undefined {
+  const [head = '', ...keys] = name.replace(/\[(\d+)\]/g, '.$1').split('.');
+  const field = catalog.get(spelling(head));
+  if (!field || keys.length === 0) return field;
+  return field.kind === 'json' && !keys.includes('') ? { path: [field.path[0], ...keys], kind: 'json' } : undefined;
+}
+
+export function fieldReader({ path }: Field): (object: object) => Json | undefined {
+  const [name] = path;
+  return path.length === 1 ? (object) => (object as Record<string, Json>)[name] : (object) => valueAt(object, path);
+}

@@ -1,0 +1,52 @@
+import { storableText } from '../model/json.ts';
+import { Refusal } from '../model/refusal.ts';
+import { readSeverity } from '../model/severity.ts';
+import { Status } from '../model/status.ts';
+import { type Field, type FieldCatalog, resolveField } from './fields.ts';
+import { compileLike, compilePattern, type Pattern } from './pattern.ts';
+
+export const FILTER_LIMITS = { chars: 65_536, depth: 64, terms: 5000, patterns: 50 } as const;
+
+/** What counts as a number, in a filter and in a custom_info string alike. It always fits a double. */
+export const NUMBER_TEXT = '^-?[0-9]{1,18}([.][0-9]{1,18})?$';
+export const NUMBER = new RegExp(NUMBER_TEXT);
+
+export type Order = '<' | '<=' | '>' | '>=';
+export type Value = string | number;
+
+/** A test on a list passes if it passes for any item. A test on a missing value fails, and its negation passes. */
+export type Test =
+  | { type: 'in'; field: Field; values: Value[] }
+  | { type: 'order'; field: Field; order: Order; value: Value }
+  | { type: 'pattern'; field: Field; pattern: Pattern };
+
+export type Filter =
+  Test | { type: 'empty'; field: Field } | { type: 'not'; part: Filter } | { type: 'and' | 'or'; parts: Filter[] };
+
+export function requireField(name: string, catalog: FieldCatalog): Field {
+  const field = resolveField(storableText(name), catalog);
+  if (field) return field;
+  const names = new Set([...catalog.values()].map((known) => known.path[0]));
+  throw new Refusal('invalid', `there is no field "${name}" (there are ${[...names].join(', ')})`);
+}
+
+export function isNumeric({ kind }: Field): boolean {
+  return kind !== 'text' && kind !== 'textList' && kind !== 'json';
+}
+
+/** The value that a word means for a field: "critical" is 5 for a severity, and 7 is "7" for a text. */
+export function valueFor(field: Field, text: string): Value {
+  if (field.kind === 'text' || field.kind === 'textList') return storableText(text);
+  if (NUMBER.test(text)) return Number(text);
+  if (field.kind === 'json') return storableText(text);
+  const status = Object.entries(Status).find(([name]) => name.toLowerCase() === text.toLowerCase())?.[1];
+  const named = field.kind === 'severity' ? readSeverity(text) : field.kind === 'status' ? status : undefined;
+  if (named !== undefined) return named;
+  throw new Refusal('invalid', `"${text}" is not a ${field.kind === 'numberList' ? 'number' : field.kind}`);
+}
+
+export function patternTest(field: Field, syntax: 'like' | 'matches', text: string): Filter {
+  if (isNumeric(field))
+    throw new Refusal('invalid', `${field.path[0]} is a number, and ${syntax.toUpperCase()} is for text`);
+  return { type: 'pattern', field, pattern: syntax === 'like' ? compileLike(text) : compilePattern(text) };
+}

@@ -1,0 +1,82 @@
+import type { Json } from '../model/json.ts';
+import { type FieldCatalog, fieldReader } from './fields.ts';
+import { type Filter, NUMBER, type Order, type Test, type Value } from './filter.ts';
+import { parseFilter } from './parse.ts';
+
+export type Matcher = (object: object) => boolean;
+type ValueTest = (value: Value) => boolean;
+
+const ORDERS: Record<Order, (bound: number) => (value: number) => boolean> = {
+  '<': (bound) => (value) => value < bound,
+  '<=': (bound) => (value) => value <= bound,
+  '>': (bound) => (value) => value > bound,
+  '>=': (bound) => (value) => value >= bound,
+};
+
+/** For the values of a field's own type. */
+function valueTest(test: Test): ValueTest {
+  if (test.type === 'pattern') return (value) => test.pattern.test(value as string);
+  if (test.type === 'in') {
+    const values = new Set(test.values);
+    return (value) => values.has(value);
+  }
+  if (typeof test.value === 'number') return ORDERS[test.order](test.value) as ValueTest;
+  // By UTF-8 bytes, as Postgres's "C" collation has it.
+  const [bound, holds] = [Buffer.from(test.value), ORDERS[test.order](0)];
+  return (value) => holds(Buffer.compare(Buffer.from(value as string), bound));
+}
+
+/** In custom_info a value counts as its text, and also as a number if that text is one. */
+function jsonTest(test: Test): (value: Json | undefined) => boolean {
+  const passes = valueTest(test);
+  const wanted = test.type === 'in' ? test.values : [test.type === 'order' ? test.value : ''];
+  const [asText, asNumber] = ['string', 'number'].map((type) => wanted.some((value) => typeof value === type));
+  return (value) => {
+    if (value === undefined || typeof value === 'object') return false;
+    const text = String(value);
+    return (asText && passes(text)) || (asNumber === true && NUMBER.test(text) && passes(Number(text)));
+  };
+}
+
+function matcherOfTest(test: Test): Matcher {
+  const read = fieldReader(test.field);
+  const passes = (test.field.kind === 'json' ? jsonTest(test) : valueTest(test)) as (
+    value: Json | undefined,
+  ) => boolean;
+  return (object) => {
+    const value = read(object);
+    return Array.isArray(value) ? value.some(passes) : value !== null && passes(value);
+  };
+}
+
+function isEmpty(value: Json | undefined): boolean {
+  return value === undefined || value === null || value === '' || (Array.isArray(value) && value.length === 0);
+}
+
+function matcherOf(filter: Filter): Matcher {
+  switch (filter.type) {
+    case 'and':
+    case 'or': {
+      const parts = filter.parts.map(matcherOf);
+      const decisive = filter.type === 'or';
+      return (object) => {
+        for (const part of parts) if (part(object) === decisive) return decisive;
+        return !decisive;
+      };
+    }
+    case 'not': {
+      const part = matcherOf(filter.part);
+      return (object) => !part(object);
+    }
+    case 'empty': {
+      const read = fieldReader(filter.field);
+      return (object) => isEmpty(read(object));
+    }
+    default:
+      return matcherOfTest(filter);
+  }
+}
+
+export function compileFilter(source: string | object, catalog: FieldCatalog): Matcher {
+  return matcherOf(parseFilter(source, catalog));
+}

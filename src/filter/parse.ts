@@ -1,0 +1,144 @@
+import { messageOf, Refusal } from '../model/refusal.ts';
+import type { Field, FieldCatalog } from './fields.ts';
+import { FILTER_LIMITS, type Filter, type Order, patternTest, requireField, type Value, valueFor } from './filter.ts';
+import { jsonFilterToText } from './json-form.ts';
+
+const TOKEN = /"(?:\\.|""|[^"\\])*"|'(?:\\.|''|[^'\\])*'|`[^`]*`|[<>!=]=|<>|[^\s()<>=!,"'`]+|\S/gs;
+const IS_WORD = /^[^()<>=!,"'`]/;
+
+/** Only the quote and the backslash itself are escapes, so `"\d+"` and `"C:\Temp"` mean what they show. */
+function unquote(token: string): string {
+  const escapes = token[0] === '"' ? /\\(["\\])|"(")/g : /\\(['\\])|'(')/g;
+  return token.slice(1, -1).replace(escapes, '$1$2');
+}
+
+class Parser {
+  readonly #text: string;
+  readonly #catalog: FieldCatalog;
+  readonly #tokens: RegExpMatchArray[];
+  #at = 0;
+  #terms = 0;
+  #patterns = 0;
+
+  constructor(text: string, catalog: FieldCatalog) {
+    this.#text = text;
+    this.#catalog = catalog;
+    this.#tokens = [...text.matchAll(TOKEN)];
+  }
+
+  parse(): Filter {
+    if (this.#tokens.length === 0) return { type: 'and', parts: [] };
+    const filter = this.#anyOf(0);
+    if (this.#at < this.#tokens.length) this.#fail('expected AND, OR or the end');
+    return filter;
+  }
+
+  #anyOf(depth: number): Filter {
+    const parts = [this.#allOf(depth)];
+    while (this.#accept('or', '||')) parts.push(this.#allOf(depth));
+    return parts.length === 1 ? (parts[0] as Filter) : { type: 'or', parts };
+  }
+
+  #allOf(depth: number): Filter {
+    const parts = [this.#term(depth)];
+    while (this.#accept('and', '&&')) parts.push(this.#term(depth));
+    return parts.length === 1 ? (parts[0] as Filter) : { type: 'and', parts };
+  }
+
+  #term(depth: number): Filter {
+    if (depth > FILTER_LIMITS.depth) this.#fail(`a filter may nest ${FILTER_LIMITS.depth} levels deep`);
+    if (this.#accept('not')) return { type: 'not', part: this.#term(depth + 1) };
+    if (!this.#accept('(')) return this.#comparison(this.#read('a field', (name) => requireField(name, this.#catalog)));
+    const inner = this.#anyOf(depth + 1);
+    this.#expect(')');
+    return inner;
+  }
+
+  #comparison(field: Field): Filter {
+    if (this.#accept('=', '==')) return { type: 'in', field, values: [this.#value(field)] };
+    if (this.#accept('!=', '<>')) return { type: 'not', part: { type: 'in', field, values: [this.#value(field)] } };
+    const order = this.#accept('<', '<=', '>', '>=') as Order | undefined;
+    if (order) return { type: 'order', field, order, value: this.#value(field) };
+    const isNullTest = this.#accept('is');
+    const negated = this.#accept('not');
+    if (isNullTest) this.#expect('null');
+    const part: Filter = isNullTest ? { type: 'empty', field } : this.#namedTest(field);
+    return negated ? { type: 'not', part } : part;
+  }
+
+  #namedTest(field: Field): Filter {
+    if (this.#accept('in', 'contains')) return { type: 'in', field, values: this.#values(field) };
+    if (this.#accept('between')) {
+      const low: Filter = { type: 'order', field, order: '>=', value: this.#value(field) };
+      this.#expect('and');
+      return { type: 'and', parts: [low, { type: 'order', field, order: '<=', value: this.#value(field) }] };
+    }
+    const syntax = this.#accept('like', 'matches') as 'like' | 'matches' | undefined;
+    if (!syntax) this.#fail('expected =, !=, <, <=, >, >=, IN, LIKE, MATCHES, BETWEEN, CONTAINS or IS NULL');
+    if (++this.#patterns > FILTER_LIMITS.patterns) this.#fail(`a filter may have ${FILTER_LIMITS.patterns} patterns`);
+    return this.#read('a pattern', (text) => patternTest(field, syntax, text));
+  }
+
+  #values(field: Field): Value[] {
+    if (!this.#accept('(')) return [this.#value(field)];
+    const values = [this.#value(field)];
+    while (this.#accept(',')) values.push(this.#value(field));
+    this.#expect(')');
+    return values;
+  }
+
+  #value(field: Field): Value {
+    return this.#read('a value', (text) => valueFor(field, text));
+  }
+
+  /** Takes a bare or quoted word. What `interpret` refuses is reported at that word. */
+  #read<T>(expected: string, interpret: (text: string) => T): T {
+    const token = this.#tokens[this.#at]?.[0] ?? '';
+    const quoted = /^["'`]/.test(token);
+    if (quoted && token.length === 1) this.#fail('this quote is not closed');
+    if (!quoted && !IS_WORD.test(token)) this.#fail(`expected ${expected}`);
+    if (++this.#terms > FILTER_LIMITS.terms) this.#fail(`a filter may have ${FILTER_LIMITS.terms} fields and values`);
+    try {
+      const result = interpret(!quoted ? token : token[0] === '`' ? token.slice(1, -1) : unquote(token));
+      this.#at++;
+      return result;
+    } catch (error) {
+      return this.#fail(messageOf(error));
+    }
+  }
+
+  #accept(...words: string[]): string | undefined {
+    const word = words.find((wanted) => wanted === this.#tokens[this.#at]?.[0].toLowerCase());
+    if (word) this.#at++;
+    return word;
+  }
+
+  #expect(word: string): void {
+    if (!this.#accept(word)) this.#fail(`expected ${word.toUpperCase()}`);
+  }
+
+  #fail(problem: string): never {
+    const index = this.#tokens[this.#at]?.index ?? this.#text.length;
+    const excerpt = `${this.#text.slice(Math.max(0, index - 30), index)}▶${this.#text.slice(index, index + 30)}`;
+    throw new Refusal('invalid', `Bad filter at column ${index + 1}, "${excerpt}": ${problem}`);
+  }
+}
+
+/** Filter text as it is, or the text of a filter in the JSON form. */
+export function filterText(source: unknown): string {
+  if (typeof source !== 'string') return jsonFilterToText(source);
+  if (!source.trimStart().startsWith('{')) return source;
+  try {
+    return jsonFilterToText(JSON.parse(source));
+  } catch (error) {
+    throw new Refusal('invalid', `Bad JSON filter: ${messageOf(error)}`);
+  }
+}
+
+/** An empty filter matches everything. */
+export function parseFilter(source: string | object, catalog: FieldCatalog): Filter {
+  const text = filterText(source);
+  if (text.length > FILTER_LIMITS.chars)
+    throw new Refusal('invalid', `A filter may have ${FILTER_LIMITS.chars} characters`);
+  return new Parser(text, catalog).parse();
+}

@@ -1,0 +1,68 @@
+import { getTableColumns, type SQL, sql } from 'drizzle-orm';
+import type { PgTable } from 'drizzle-orm/pg-core';
+import type { Field } from './fields.ts';
+import { type Filter, NUMBER_TEXT, type Test, type Value } from './filter.ts';
+
+function columnOf(table: PgTable, { path: [name, ...keys] }: Field): SQL {
+  // Postgres would take "-1" or "01" as a place in a list, so only a plain index may look into one.
+  return keys.reduce(
+    (value, key) =>
+      /^(0|[1-9]\d{0,8})$/.test(key) ? sql`(${value} #> array[${key}::text])` : sql`(${value} -> ${key}::text)`,
+    sql`${getTableColumns(table)[name]}`,
+  );
+}
+
+/** Whole numbers stay whole, so that an index on the column can serve. */
+function parameter(value: Value): SQL {
+  if (typeof value === 'string') return sql`${value}::text`;
+  return Number.isSafeInteger(value) ? sql`${value}::bigint` : sql`${value}::float8`;
+}
+
+function valueTest(test: Test, asText: SQL, asNumber: SQL): SQL {
+  if (test.type === 'pattern') return sql`${asText} ~* ${test.pattern.postgres}::text`;
+  if (test.type === 'order') {
+    const left = typeof test.value === 'number' ? asNumber : sql`${asText} collate "C"`;
+    return sql`${left} ${sql.raw(test.order)} ${parameter(test.value)}`;
+  }
+  const lists = (['string', 'number'] as const).flatMap((type) => {
+    const values = test.values.filter((value) => typeof value === type).map(parameter);
+    return values.length > 0 ? [sql`${type === 'string' ? asText : asNumber} in (${sql.join(values, sql`, `)})`] : [];
+  });
+  return sql`(${sql.join(lists, sql` or `)})`;
+}
+
+function testToSql(test: Test, column: SQL): SQL {
+  const { kind } = test.field;
+  if (kind === 'textList' || kind === 'numberList') {
+    return sql`exists (select from unnest(${column}) item where ${valueTest(test, sql`item`, sql`item`)})`;
+  }
+  if (kind !== 'json') return valueTest(test, column, column);
+  const text = sql`(item #>> '{}')`;
+  const number = sql`(case when ${text} ~ ${NUMBER_TEXT}::text then ${text}::float8 end)`;
+  const items = sql`case jsonb_typeof(${column}) when 'array' then ${column} else jsonb_build_array(${column}) end`;
+  return sql`exists (select from jsonb_array_elements(${items}) item
+    where jsonb_typeof(item) in ('string', 'number', 'boolean') and ${valueTest(test, text, number)})`;
+}
+
+function emptyToSql({ kind }: Field, column: SQL): SQL {
+  if (kind === 'json') return sql`coalesce(${column} in ('null', '""', '[]'), true)`;
+  if (kind === 'textList' || kind === 'numberList') return sql`cardinality(${column}) = 0`;
+  return kind === 'text' ? sql`${column} = ''` : sql`${column} is null`;
+}
+
+/** A condition on `table`, whose columns have the fields' names. Every value is a parameter. */
+export function filterToSql(filter: Filter, table: PgTable): SQL {
+  switch (filter.type) {
+    case 'and':
+    case 'or': {
+      const parts = filter.parts.map((part) => filterToSql(part, table));
+      return parts.length === 0 ? sql`true` : sql`(${sql.join(parts, sql.raw(` ${filter.type} `))})`;
+    }
+    case 'not':
+      return sql`((${filterToSql(filter.part, table)}) is not true)`;
+    case 'empty':
+      return emptyToSql(filter.field, columnOf(table, filter.field));
+    default:
+      return testToSql(filter, columnOf(table, filter.field));
+  }
+}

@@ -1,0 +1,68 @@
+import { forEachMessage, type MessageBatch } from '../bus/message-batch.ts';
+import type { Command } from '../engine/commands/index.ts';
+import type { Configuration } from '../engine/configuration.ts';
+import { Engine } from '../engine/engine.ts';
+import type { Counters } from '../engine/saved-shard.ts';
+import { Refusal, type RefusalKind } from '../model/refusal.ts';
+import { type EncodedChanges, encodeChanges } from '../store/encode-changes.ts';
+import { parseStoredShard, type StoredShard } from '../store/load-shard.ts';
+
+/** An Error loses its class between threads, so a refusal travels as data. */
+export type CommandOutcome = { result: unknown } | { refusal: RefusalKind; message: string };
+
+export interface Flush extends EncodedChanges {
+  counters: Counters;
+  deadLetters: number;
+  faults: string[];
+}
+
+export interface EngineStatus {
+  changedRows: number;
+  openAlerts: number;
+  nextDueAt: number;
+}
+
+/** The engine as its thread offers it: every argument and result is cheap to move between threads. */
+export class EngineHost {
+  readonly #shard: number;
+  readonly #engine: Engine;
+
+  constructor(shard: number, stored: StoredShard, configuration: Configuration) {
+    this.#shard = shard;
+    this.#engine = new Engine(parseStoredShard(stored), configuration);
+  }
+
+  status(): EngineStatus {
+    const { changes, alerts, timers } = this.#engine.state;
+    return { changedRows: changes.size, openAlerts: alerts.openCount, nextDueAt: timers.nextDueAt };
+  }
+
+  receive(batch: MessageBatch): void {
+    forEachMessage(batch, (payload, stream, receivedAt) => this.#engine.receive(payload, stream, receivedAt));
+  }
+
+  advanceTo(seconds: number): void {
+    this.#engine.advanceTo(seconds);
+  }
+
+  configure(configuration: Configuration): void {
+    this.#engine.configure(configuration);
+  }
+
+  /** Any other error may have left the state half changed, so it ends this engine, and the shard starts afresh. */
+  run(command: Command): CommandOutcome {
+    try {
+      return { result: this.#engine.run(command) };
+    } catch (error) {
+      if (error instanceof Refusal) return { refusal: error.kind, message: error.message };
+      throw error;
+    }
+  }
+
+  flush(withModels: boolean): Flush {
+    const { state } = this.#engine;
+    const changes = this.#engine.takeChanges();
+    const encoded = encodeChanges(this.#shard, changes, withModels ? state.saveModels() : []);
+    return { ...encoded, counters: state.counters, deadLetters: changes.deadLetters.length, faults: changes.faults };
+  }
+}

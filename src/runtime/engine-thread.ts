@@ -1,0 +1,54 @@
+import { extname } from 'node:path';
+import { Piscina } from 'piscina';
+import type { EngineHost, EngineStatus } from './engine-host.ts';
+
+type Method = Exclude<keyof EngineHost, 'status'>;
+type StartArgs = ConstructorParameters<typeof EngineHost>;
+export type EngineTask = { method: 'start'; args: StartArgs } | { method: Method; args: unknown[] };
+
+export interface EngineReply {
+  result: unknown;
+  status: EngineStatus;
+}
+
+const WORKER = new URL(`../../workers/shard${extname(import.meta.url)}`, import.meta.url).href;
+
+/** A shard's engine in a thread of its own. Calls run one at a time, in order. */
+export class EngineThread {
+  /** As of the last reply. */
+  status: EngineStatus = { changedRows: 0, openAlerts: 0, nextDueAt: Number.POSITIVE_INFINITY };
+  readonly #pool = new Piscina<EngineTask, EngineReply>({
+    filename: WORKER,
+    minThreads: 1,
+    maxThreads: 1,
+    recordTiming: false,
+    // Parsed events die young. Room for them saves most of the collector's work.
+    resourceLimits: { maxYoungGenerationSizeMb: 96 },
+  });
+
+  constructor(onError: (error: Error) => void) {
+    this.#pool.on('error', onError);
+  }
+
+  async start(...args: StartArgs): Promise<void> {
+    await this.#send({ method: 'start', args }, []);
+  }
+
+  call<M extends Method>(
+    method: M,
+    args: Parameters<EngineHost[M]>,
+    transfer: ArrayBuffer[] = [],
+  ): Promise<ReturnType<EngineHost[M]>> {
+    return this.#send({ method, args }, transfer) as Promise<ReturnType<EngineHost[M]>>;
+  }
+
+  stop(): Promise<void> {
+    return this.#pool.destroy();
+  }
+
+  async #send(task: EngineTask, transferList: ArrayBuffer[]): Promise<unknown> {
+    const reply = await this.#pool.run(task, { transferList: transferList as never });
+    this.status = reply.status;
+    return reply.result;
+  }
+}

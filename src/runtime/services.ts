@@ -1,0 +1,15 @@
+import type { NatsConnection } from 'nats';
+import type { Logger } from 'pino';
+import type { Database } from '../store/database.ts';
+import type { Metrics } from './metrics.ts';
+
+/** What one node's parts share. */
+export interface Services {
+  database: Database;
+  bus: NatsConnection;
+  log: Logger;
+  metrics: Metrics;
+  /** The same after a restart on the same data folder. */
+  nodeId: string;
+  streamMaxBytes: number;
+}

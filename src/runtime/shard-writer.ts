@@ -1,0 +1,203 @@
+import { CHANGES_SUBJECT } from '../bus/subjects.ts';
+import { writeCommit } from '../store/commit.ts';
+import { readConfiguration, readConfigurationVersion } from '../store/configuration.ts';
+import { type Lease, renewLease } from '../store/lease.ts';
+import { loadShard } from '../store/load-shard.ts';
+import { Doorbell } from './doorbell.ts';
+import type { CommandOutcome } from './engine-host.ts';
+import { EngineThread } from './engine-thread.ts';
+import { EventSource } from './event-source.ts';
+import { every } from './every.ts';
+import type { RequestQueue, ShardRequest } from './request-queue.ts';
+import type { Services } from './services.ts';
+
+/** Under a backlog a commit waits this long, since many events for one alert then cost one write. */
+const BACKLOG_COMMIT_MS = 400;
+/** The pause between commits when there is no backlog. It keeps a steady trickle from costing a commit each. */
+const SHORTEST_COMMIT_GAP_MS = 5;
+/** With this many rows to write, the engine takes no more events until the commit is on its way. */
+const MOST_CHANGED_ROWS = 30_000;
+const MODEL_SNAPSHOT_MS = 60_000;
+const LEASE_RENEWAL_MS = 2000;
+
+const UNKNOWN_OUTCOME: CommandOutcome = {
+  refusal: 'unavailable',
+  message: 'The shard failed before it could confirm this. It may or may not have taken effect, and is safe to repeat',
+};
+
+/**
+ * One term as a shard's only writer. It feeds the engine commands, events and time, and commits what changed while
+ * the engine works on. Any failure ends the term: the next one starts from what Postgres holds.
+ */
+export class ShardWriter {
+  readonly #services: Services;
+  readonly #lease: Lease;
+  readonly #requests: RequestQueue;
+  readonly #doorbell = new Doorbell();
+  readonly #engine = new EngineThread((error) => this.#fail(error));
+  #source: EventSource | undefined;
+  #configurationVersion = 0;
+  #committedEvents = 0;
+
+  /** Requests that the engine has been given, and what it said to those that it has run. */
+  readonly #unanswered = new Map<ShardRequest, CommandOutcome>();
+  #uncommitted = false;
+  #commitInFlight: Promise<void> | undefined;
+  #lastCommitMs = 0;
+  #lastSnapshotMs = performance.now();
+  #stopping = false;
+  #failure: unknown;
+
+  constructor(services: Services, lease: Lease, requests: RequestQueue) {
+    this.#services = services;
+    this.#lease = lease;
+    this.#requests = requests;
+    requests.onRequest = () => this.#doorbell.ring();
+  }
+
+  get isReading(): boolean {
+    return this.#source?.backlog !== undefined;
+  }
+
+  /** Resolves after `stop`, once all that the engine has seen is committed. */
+  async run(): Promise<void> {
+    const renewal = every(
+      LEASE_RENEWAL_MS,
+      () => this.#renew(),
+      (error) => this.#fail(error),
+    );
+    try {
+      const source = await this.#start();
+      while (!this.#stopping) await this.#step(source);
+      await this.#runRequests();
+      await this.#commitInFlight;
+      if (this.#failure) throw this.#failure;
+      await this.#commit(source, true);
+    } finally {
+      renewal.stop();
+      this.#source?.close();
+      await this.#commitInFlight;
+      for (const request of this.#unanswered.keys()) request.answer(UNKNOWN_OUTCOME);
+      await this.#engine.stop();
+    }
+  }
+
+  stop(): void {
+    this.#stopping = true;
+    this.#doorbell.ring();
+  }
+
+  #fail(error: unknown): void {
+    this.#failure ??= error;
+    this.stop();
+  }
+
+  async #start(): Promise<EventSource> {
+    const { background } = this.#services.database;
+    const { shard } = this.#lease;
+    const { stored, position } = await loadShard(background, shard);
+    const { version, configuration } = await readConfiguration(background);
+    await this.#engine.start(shard, stored, configuration);
+    this.#configurationVersion = version;
+    this.#committedEvents = stored.counters.total_events;
+    this.#services.metrics.openAlerts.set(this.#engine.status.openAlerts);
+    this.#source = new EventSource(this.#services, shard, position, () => this.#doorbell.ring());
+    await this.#source.open();
+    return this.#source;
+  }
+
+  async #step(source: EventSource): Promise<void> {
+    await this.#runRequests();
+    const worked = await this.#feedEngine(source);
+    const untilCommitMs = this.#untilCommitMs(source);
+    if (untilCommitMs <= 0 && !this.#failure) {
+      this.#commitInFlight = this.#commit(source, performance.now() - this.#lastSnapshotMs > MODEL_SNAPSHOT_MS)
+        .catch((error) => this.#fail(error))
+        .finally(() => {
+          this.#commitInFlight = undefined;
+          this.#doorbell.ring();
+        });
+    } else if (!worked) {
+      const untilTimerMs = Math.max(this.#engine.status.nextDueAt * 1000 - Date.now(), 20);
+      await this.#doorbell.wait(Math.min(untilCommitMs, untilTimerMs, LEASE_RENEWAL_MS));
+    }
+  }
+
+  async #runRequests(): Promise<void> {
+    if (this.#failure) return;
+    const requests = this.#requests.takeAll();
+    for (const request of requests) this.#unanswered.set(request, UNKNOWN_OUTCOME);
+    for (const request of requests) {
+      const { command } = request;
+      const outcome = command === 'reconfigure' ? await this.#reconfigure() : await this.#engine.call('run', [command]);
+      this.#unanswered.set(request, outcome);
+      this.#uncommitted = true;
+    }
+  }
+
+  async #feedEngine(source: EventSource): Promise<boolean> {
+    if (this.#engine.status.changedRows >= MOST_CHANGED_ROWS) return false;
+    const batch = source.take();
+    const nowSeconds = Date.now() / 1000;
+    if (batch) await this.#engine.call('receive', [batch], [batch.bytes.buffer, batch.index.buffer]);
+    // The wall clock may move the engine only when no older event is still to come.
+    else if (source.backlog === 0 && this.#engine.status.nextDueAt <= nowSeconds)
+      await this.#engine.call('advanceTo', [nowSeconds]);
+    else return false;
+    this.#uncommitted ||= batch !== undefined || this.#engine.status.changedRows > 0;
+    return true;
+  }
+
+  #untilCommitMs(source: EventSource): number {
+    const { changedRows } = this.#engine.status;
+    if (this.#commitInFlight || !(this.#uncommitted || changedRows > 0)) return Number.POSITIVE_INFINITY;
+    if (this.#unanswered.size > 0 || changedRows >= MOST_CHANGED_ROWS) return 0;
+    return this.#lastCommitMs + (source.backlog ? BACKLOG_COMMIT_MS : SHORTEST_COMMIT_GAP_MS) - performance.now();
+  }
+
+  async #commit(source: EventSource, withModels: boolean): Promise<void> {
+    const { database, bus, metrics, log } = this.#services;
+    // Taken in the same instant as the flush is queued, so that they cover exactly what it covers.
+    const { mark } = source;
+    const answers = [...this.#unanswered];
+    this.#unanswered.clear();
+    this.#uncommitted = false;
+    try {
+      const flush = await this.#engine.call('flush', [withModels]);
+      const timed = metrics.commitSeconds.startTimer();
+      await writeCommit(database.bulk, this.#lease, { ...flush, position: mark.position });
+      timed();
+      for (const [request, outcome] of answers.splice(0)) request.answer(outcome);
+      mark.acknowledge();
+      bus.publish(CHANGES_SUBJECT);
+
+      this.#lastCommitMs = performance.now();
+      if (withModels) this.#lastSnapshotMs = this.#lastCommitMs;
+      metrics.events.inc(flush.counters.total_events - this.#committedEvents);
+      this.#committedEvents = flush.counters.total_events;
+      metrics.deadLetters.inc(flush.deadLetters);
+      metrics.faults.inc(flush.faults.length);
+      metrics.openAlerts.set(this.#engine.status.openAlerts);
+      metrics.backlog.set(source.backlog ?? 0);
+      for (const fault of flush.faults) log.error({ fault }, 'The engine failed on an input and went on');
+    } finally {
+      for (const [request] of answers) request.answer(UNKNOWN_OUTCOME);
+    }
+  }
+
+  async #reconfigure(): Promise<CommandOutcome> {
+    const { version, configuration } = await readConfiguration(this.#services.database.background);
+    if (version !== this.#configurationVersion) await this.#engine.call('configure', [configuration]);
+    this.#configurationVersion = version;
+    return { result: undefined };
+  }
+
+  /** It also picks up a configuration that another node stored. */
+  async #renew(): Promise<void> {
+    const { background } = this.#services.database;
+    await renewLease(background, this.#lease);
+    if (this.#source && (await readConfigurationVersion(background)) !== this.#configurationVersion) {
+      this.#requests.submit('reconfigure').catch(() => 'the next renewal asks again');
+    }
+  }
+}

@@ -1,0 +1,21 @@
+import { resumeSequence } from '../bus/position.ts';
+import { trimStream } from '../bus/stream.ts';
+import { deleteOldCommits, readPositions } from '../store/commit-log.ts';
+import { deleteExpiredSessions } from '../store/users.ts';
+import { every, type Stoppable } from './every.ts';
+import type { Services } from './services.ts';
+
+const PAUSE_MS = 5000;
+
+/** Keeps the stream, the commit log and the sessions from growing without end. */
+export function startUpkeep({ database, bus, log }: Services, eventRetentionSeconds: number): Stoppable {
+  async function tidy(): Promise<void> {
+    const db = database.background;
+    await deleteOldCommits(db);
+    await deleteExpiredSessions(db);
+    const manager = await bus.jetstreamManager({ checkAPI: false });
+    const next = await Promise.all((await readPositions(db)).map((position) => resumeSequence(manager, position)));
+    await trimStream(manager, Math.min(...next) - 1, Date.now() - eventRetentionSeconds * 1000);
+  }
+  return every(PAUSE_MS, tidy, (error) => log.warn({ err: error }, 'Upkeep failed, and will be tried again'));
+}
