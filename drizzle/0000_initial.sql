@@ -146,4 +146,7 @@ CREATE TABLE "shards" (
 ALTER TABLE "sessions" ADD CONSTRAINT "sessions_uid_users_uid_fk" FOREIGN KEY ("uid") REFERENCES "public"."users"("uid") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "actions_by_subject" ON "actions" USING btree ("subject","subject_id");--> statement-breakpoint
 CREATE INDEX "alerts_held" ON "alerts" USING btree ("shard") WHERE not "alerts"."historic";--> statement-breakpoint
-CREATE INDEX "situations_held" ON "situations" USING btree ("shard") WHERE not "situations"."historic";
+CREATE INDEX "situations_held" ON "situations" USING btree ("shard") WHERE not "situations"."historic";--> statement-breakpoint
+-- Free room in each page lets an update stay in its page and leave the indexes alone.
+ALTER TABLE "alerts" SET (fillfactor = 45);--> statement-breakpoint
+ALTER TABLE "situations" SET (fillfactor = 45);

@@ -18,9 +18,5 @@ export function isActive(status: number): boolean {
   return status < Status.Dormant || status > Status.Closed;
 }
 
-export function statusName(status: number): string {
-  return Object.keys(Status)[status - 1] ?? String(status);
-}
-
 /** The user id that Moogsoft's clients know as "no owner", and under which the system's own actions are recorded. */
 export const SYSTEM_UID = 2;

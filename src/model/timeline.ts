@@ -10,7 +10,3 @@ export function recordSeverity(timeline: Timeline, seconds: number, severity: nu
   else if (timeline.length >= TIMELINE_LENGTH) timeline.shift();
   timeline.push(second + severity);
 }
-
-export function readTimeline(timeline: Timeline): { at: number; severity: number }[] {
-  return timeline.map((entry) => ({ at: Math.floor(entry / 10), severity: entry % 10 }));
-}

@@ -1,0 +1,70 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { sql } from 'drizzle-orm';
+import { type Context, Hono } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { refuseOtherSites } from '../auth/origin.ts';
+import { Refusal } from '../model/refusal.ts';
+import { SYSTEM_UID } from '../model/status.ts';
+import type { Services } from '../runtime/services.ts';
+import { VERSION } from '../runtime/version.ts';
+import { argumentReader, readSent } from './arguments.ts';
+import type { Backend, Endpoint } from './endpoint.ts';
+import { ENDPOINTS } from './endpoints.ts';
+import { errorResponse } from './errors.ts';
+import { ingestEvents } from './ingest.ts';
+import { openApiDocument } from './openapi.ts';
+
+const MAX_BODY_MB = 8;
+
+function handlerOf(endpoint: Endpoint, backend: Backend): (context: Context) => Promise<Response> {
+  const readArguments = argumentReader(endpoint);
+  return async (context) => {
+    const sent = await readSent(context.req);
+    const credentials = { authorization: context.req.header('authorization'), token: sent.auth_token };
+    const uid = endpoint.access === 'anyone' ? SYSTEM_UID : await backend.authenticator.identify(credentials);
+    const result = await endpoint.handle(readArguments(sent), { ...backend, uid });
+    return result === undefined ? context.body(null) : context.json(result as object);
+  };
+}
+
+function addOperations(app: Hono, backend: Backend, { bus, metrics }: Services): void {
+  app.get('/', (context) => context.json({ name: 'Tocsin', version: VERSION, api: '/openapi.json' }));
+  app.get('/openapi.json', (context) => context.json(openApiDocument(ENDPOINTS)));
+  app.get('/healthz', (context) => context.json({ alive: true }));
+  app.get('/readyz', async (context) => {
+    const passes = (check: Promise<unknown>): Promise<boolean> =>
+      Promise.race([check.then(() => true), sleep(1000, false)]).catch(() => false);
+    const [postgres, nats] = await Promise.all([passes(backend.db.execute(sql`select 1`)), passes(bus.rtt())]);
+    const ready = postgres && nats && backend.shards.isReady;
+    return context.json({ ready, postgres, nats, engine: backend.shards.isReady }, ready ? 200 : 503);
+  });
+  app.get('/metrics', async (context) => {
+    await backend.authenticator.admitProducer({
+      authorization: context.req.header('authorization'),
+      token: context.req.query('auth_token'),
+    });
+    return context.text(await metrics.registry.metrics(), 200, { 'Content-Type': metrics.registry.contentType });
+  });
+}
+
+export function createApp(backend: Backend, services: Services): Hono {
+  const app = new Hono({ strict: false });
+  const refuse = (refusal: Refusal): Response => errorResponse(refusal, services.log);
+  app.onError((error) => errorResponse(error, services.log));
+  app.notFound(({ req }) => refuse(new Refusal('not_found', `There is no endpoint ${req.method} ${req.path}`)));
+  app.use(({ req }, next) => {
+    refuseOtherSites(req.header('origin'), req.header('host'));
+    return next();
+  });
+  app.use(
+    bodyLimit({
+      maxSize: MAX_BODY_MB * 2 ** 20,
+      onError: () => refuse(new Refusal('too_large', `A body may have ${MAX_BODY_MB} MB`)),
+    }),
+  );
+
+  addOperations(app, backend, services);
+  app.post('/events', (context) => ingestEvents(context, backend));
+  for (const endpoint of ENDPOINTS) app.on(endpoint.methods, endpoint.path, handlerOf(endpoint, backend));
+  return app;
+}

@@ -1,0 +1,71 @@
+import { z } from 'zod';
+import type { Authenticator } from '../auth/authenticator.ts';
+import type { Publisher } from '../bus/publisher.ts';
+import type { Shards } from '../runtime/shards.ts';
+import type { Db } from '../store/database.ts';
+
+/** What handlers work with. They read through `db`, and change things through `shards`. */
+export interface Backend {
+  db: Db;
+  shards: Shards;
+  publisher: Publisher;
+  authenticator: Authenticator;
+}
+
+export interface Call extends Backend {
+  uid: number;
+}
+
+export type Shape = Record<string, z.ZodType>;
+export type Method = 'GET' | 'POST' | 'DELETE';
+
+interface Declaration<Args extends Shape> {
+  summary: string;
+  args: Args;
+  /** Valid arguments. They appear in the OpenAPI document, and the tests send them. */
+  example: Record<string, unknown>;
+  /** By default, any user who is signed in. */
+  access?: 'anyone';
+  /** Other spellings of arguments. */
+  aliases?: Record<string, string>;
+  /** Makes unknown arguments an error, so that no setting is dropped in silence. Those listed are read-only echoes. */
+  onlyAlso?: readonly string[];
+  /** Its result is sent as JSON. None gives an empty body. */
+  handle(args: z.output<z.ZodObject<Args>>, call: Call): Promise<unknown>;
+}
+
+/** One declaration gives the route, the validation and the documentation. */
+export interface Endpoint extends Declaration<Shape> {
+  methods: Method[];
+  path: string;
+}
+
+export function endpoint<Args extends Shape>(
+  methods: Method[],
+  path: string,
+  declaration: Declaration<Args>,
+): Endpoint {
+  return { ...declaration, methods, path } as Endpoint;
+}
+
+/** Clients send Graze's reads by either method. */
+export function grazeRead<Args extends Shape>(name: string, declaration: Declaration<Args>): Endpoint {
+  return endpoint(['GET', 'POST'], `/graze/v1/${name}`, declaration);
+}
+
+export function grazeWrite<Args extends Shape>(name: string, declaration: Declaration<Args>): Endpoint {
+  return endpoint(['POST'], `/graze/v1/${name}`, declaration);
+}
+
+export const id = z.int().min(1);
+
+type Changes<Args extends Shape> = { [Name in keyof Args]: z.ZodOptional<Args[Name]> };
+
+/** The arguments of an update: what is left out stays as it is, rather than going back to its default. */
+export function changesTo<Args extends Shape>(shape: Args): Changes<Args> {
+  const optional = Object.entries(shape).map(([name, schema]) => [
+    name,
+    z.optional(schema instanceof z.ZodDefault ? schema.unwrap() : schema),
+  ]);
+  return Object.fromEntries(optional);
+}

@@ -1,0 +1,19 @@
+import { deadLetterEndpoints } from './dead-letters.ts';
+import type { Endpoint } from './endpoint.ts';
+import { alertEndpoints } from './graze/alerts.ts';
+import { analyserEndpoints } from './graze/analyser.ts';
+import { cookbookEndpoints } from './graze/cookbooks.ts';
+import { mergeGroupEndpoints } from './graze/merge-groups.ts';
+import { situationEndpoints } from './graze/situations.ts';
+import { systemEndpoints } from './graze/system.ts';
+
+/** In an order in which their examples work one after the other. */
+export const ENDPOINTS: readonly Endpoint[] = [
+  ...systemEndpoints,
+  ...situationEndpoints,
+  ...alertEndpoints,
+  ...cookbookEndpoints,
+  ...mergeGroupEndpoints,
+  ...analyserEndpoints,
+  ...deadLetterEndpoints,
+];

@@ -1,0 +1,172 @@
+import { z } from 'zod';
+import { type Cookbook, cookbookShape, recipeShape } from '../../correlation/cookbook/settings.ts';
+import type { Configuration } from '../../engine/configuration.ts';
+import { readConfiguration } from '../../store/configuration.ts';
+import { changesTo, grazeRead, grazeWrite } from '../endpoint.ts';
+import { requireNamed, withChanged, without } from './named-items.ts';
+
+const { name } = cookbookShape;
+const recipes = cookbookShape.recipes.min(1);
+const COOKBOOK_ECHOES = ['id', 'classname', 'metric_path_moolet'];
+
+const NO_TOPOLOGY = 'needs a topology, and Tocsin has none';
+const TOPOLOGY_OFF = {
+  hop_limit: null,
+  use_dynamic_topology: false,
+  topology_name: null,
+  alert_matching_attribute: null,
+};
+const turnedOff = z.literal([null, 0, false, ''], NO_TOPOLOGY).optional();
+
+/** What the Recipe endpoints take beside the Recipe itself. */
+const recipeCall = {
+  args: {
+    cookbook: z.array(name).nullish().describe('The Cookbooks that use it.'),
+    ...Object.fromEntries(Object.keys(TOPOLOGY_OFF).map((option) => [option, turnedOff])),
+  },
+  aliases: { cookbooks: 'cookbook', dynamic_topology: 'use_dynamic_topology' },
+  onlyAlso: ['id', 'chef', 'active'],
+};
+
+function recipeOf<T extends { name: string }>(args: T): Omit<T, 'cookbook'> {
+  return Object.fromEntries(Object.entries(args).filter(([key]) => key in recipeShape)) as T;
+}
+
+/** Puts a Recipe in exactly the Cookbooks named. It keeps its place in those that have it already. */
+function listRecipe(cookbooks: Cookbook[], recipe: string, wanted: readonly string[] | null | undefined): Cookbook[] {
+  if (!wanted) return cookbooks;
+  for (const cookbook of wanted) requireNamed(cookbooks, cookbook, 'Cookbook');
+  return cookbooks.map((cookbook) => {
+    const listed = new Set(cookbook.recipes);
+    listed[wanted.includes(cookbook.name) ? 'add' : 'delete'](recipe);
+    return { ...cookbook, recipes: [...listed] };
+  });
+}
+
+/** Takes what has just been deleted out of the merge groups. */
+function pruned(configuration: Configuration): Configuration {
+  const names = new Set([...configuration.cookbooks, ...configuration.recipes].map((item) => item.name));
+  const merge_groups = configuration.merge_groups.map((group) => ({
+    ...group,
+    moolets: group.moolets.filter((moolet) => names.has(moolet)),
+  }));
+  return { ...configuration, merge_groups };
+}
+
+export const cookbookEndpoints = [
+  grazeWrite('addValueRecipe', {
+    ...recipeCall,
+    summary: 'Creates a Value Recipe.',
+    args: { ...recipeShape, ...recipeCall.args },
+    example: { name: 'Same service', components: [{ name: 'custom_info.service', similarity: 1 }] },
+    async handle(args, { shards }) {
+      const stored = await shards.configure((current) => ({
+        recipes: [...current.recipes, { ...recipeOf(args), description: args.description ?? args.name }],
+        cookbooks: listRecipe(current.cookbooks, args.name, args.cookbook),
+      }));
+      return { id: stored.idOf('recipes', args.name) };
+    },
+  }),
+
+  grazeWrite('updateValueRecipe', {
+    ...recipeCall,
+    summary: 'Changes a Value Recipe.',
+    args: { ...changesTo(recipeShape), ...recipeCall.args, name },
+    example: { name: 'Same service', alert_threshold: 3 },
+    async handle(args, { shards }) {
+      await shards.configure((current) => ({
+        recipes: withChanged(current.recipes, recipeOf(args), 'Recipe'),
+        cookbooks: listRecipe(current.cookbooks, args.name, args.cookbook),
+      }));
+    },
+  }),
+
+  grazeWrite('addCookbook', {
+    summary: 'Creates a Cookbook.',
+    args: { ...cookbookShape, recipes },
+    onlyAlso: COOKBOOK_ECHOES,
+    example: { name: 'Services', recipes: ['Same service'], cook_for: 1800 },
+    async handle(cookbook, { shards }) {
+      const stored = await shards.configure((current) => ({ cookbooks: [...current.cookbooks, cookbook] }));
+      return { id: stored.idOf('cookbooks', cookbook.name) };
+    },
+  }),
+
+  grazeWrite('updateCookbook', {
+    summary: 'Changes a Cookbook.',
+    args: { ...changesTo({ ...cookbookShape, recipes }), name },
+    onlyAlso: COOKBOOK_ECHOES,
+    example: { name: 'Services', threshold_type: 'explicit_value', entropy_threshold: 0.2 },
+    async handle(changes, { shards }) {
+      // Turning to another kind of threshold drops the explicit value.
+      const dropped =
+        changes.threshold_type && changes.threshold_type !== 'explicit_value' ? { entropy_threshold: 0 } : {};
+      await shards.configure((current) => ({
+        cookbooks: withChanged(current.cookbooks, { ...dropped, ...changes }, 'Cookbook'),
+      }));
+    },
+  }),
+
+  grazeRead('getCookbooks', {
+    summary: 'All Cookbooks.',
+    args: {},
+    example: {},
+    async handle(_, { db }) {
+      const { configuration, idOf } = await readConfiguration(db);
+      const constants = { classname: 'CCookbook', metric_path_moolet: true };
+      return configuration.cookbooks.map((cookbook) => ({
+        id: idOf('cookbooks', cookbook.name),
+        ...cookbook,
+        ...constants,
+      }));
+    },
+  }),
+
+  grazeRead('getRecipes', {
+    summary: 'All Recipes, or those of one Cookbook.',
+    args: { cookbook: name.optional() },
+    example: { cookbook: 'Services' },
+    async handle({ cookbook }, { db }) {
+      const { configuration, idOf } = await readConfiguration(db);
+      const wanted = cookbook ? requireNamed(configuration.cookbooks, cookbook, 'Cookbook').recipes : undefined;
+      return configuration.recipes
+        .filter((recipe) => wanted?.includes(recipe.name) ?? true)
+        .map((recipe) => {
+          const users = configuration.cookbooks
+            .filter((user) => user.recipes.includes(recipe.name))
+            .map((user) => user.name);
+          const derived = {
+            cookbooks: users.length > 0 ? users : null,
+            chef: recipe.version === 'V1' ? 'CValueRecipe' : 'CValueRecipeV2',
+          };
+          return { id: idOf('recipes', recipe.name), ...recipe, ...derived, active: true, ...TOPOLOGY_OFF };
+        });
+    },
+  }),
+
+  grazeWrite('deleteCookbook', {
+    summary: 'Deletes a Cookbook. Its Recipes and Situations stay.',
+    args: { name },
+    example: { name: 'Services' },
+    async handle(args, { shards }) {
+      await shards.configure((current) =>
+        pruned({ ...current, cookbooks: without(current.cookbooks, args.name, 'Cookbook') }),
+      );
+    },
+  }),
+
+  grazeWrite('deleteRecipe', {
+    summary: 'Deletes a Recipe, and takes it out of its Cookbooks.',
+    args: { name },
+    example: { name: 'Same service' },
+    async handle(args, { shards }) {
+      await shards.configure((current) =>
+        pruned({
+          ...current,
+          recipes: without(current.recipes, args.name, 'Recipe'),
+          cookbooks: listRecipe(current.cookbooks, args.name, []),
+        }),
+      );
+    },
+  }),
+];

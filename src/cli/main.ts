@@ -1,0 +1,48 @@
+#!/usr/bin/env node
+import { program } from 'commander';
+import { Refusal } from '../model/refusal.ts';
+import { VERSION } from '../runtime/version.ts';
+
+const CONFIG_OPTION = ['--config <file>', 'YAML or JSON whose sections replace those of the configuration'] as const;
+
+program.name('tocsin').description('Turns floods of monitoring events into a few Situations.').version(VERSION);
+
+// Each command loads its own code, so that none waits for the others' libraries.
+program
+  .command('serve')
+  .description('run the server, with its own Postgres and NATS unless DATABASE_URL and NATS_URL name yours')
+  .option('--data <dir>', 'where everything is kept', 'data')
+  .option('--host <address>', 'the address that HTTP and the embedded NATS listen on', '127.0.0.1')
+  .option('--port <port>', 'the HTTP port', '8080')
+  .option('--nats-port <port>', 'the port of the embedded NATS', '4222')
+  .option('--nats-sync <when>', 'when the embedded NATS writes to disk: 1s or always', '1s')
+  .option('--keep-events-hours <hours>', 'how long raw events stay in JetStream', '24')
+  .option('--stream-max-mb <size>', 'the size of the event stream when it is first made', '4096')
+  .option('--log-level <level>', 'debug, info, warn, error or silent', 'info')
+  .option(...CONFIG_OPTION)
+  .option('--demo', 'feed it with a simulated estate')
+  .action(async (options) => (await import('./serve.ts')).serve(options));
+
+program
+  .command('send')
+  .description('publish the events of a file to JetStream')
+  .argument('<file>', 'JSON or JSON Lines, gzipped or not; - for standard input')
+  .option('--stream <name>', 'the event stream', 'default')
+  .option('--nats-port <port>', 'the port of NATS on this machine, if NATS_URL is not set', '4222')
+  .option('--data <dir>', "the server's data folder, for the token if TOCSIN_NATS_TOKEN is not set", 'data')
+  .action(async (file, options) => (await import('./send.ts')).send(file, options));
+
+program
+  .command('replay')
+  .description('run the engine over a file, with agent_time as the clock and no servers')
+  .argument('<events>', 'JSON or JSON Lines, gzipped or not; - for standard input')
+  .requiredOption('--out <dir>', 'where to write events.jsonl and situations.jsonl')
+  .option(...CONFIG_OPTION)
+  .action(async (file, options) => (await import('./replay.ts')).replay(file, options));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(error instanceof Refusal ? error.message : error);
+  process.exitCode = 1;
+}

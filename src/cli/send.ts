@@ -1,0 +1,54 @@
+import { randomUUID } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { connectBus } from '../bus/connect.ts';
+import { Publisher } from '../bus/publisher.ts';
+import { NATS_TOKEN_SECRET, secretFile } from '../embedded/data-folder.ts';
+import { readEventFile } from '../files/event-file.ts';
+import { messageOf, Refusal } from '../model/refusal.ts';
+
+const BAR_WIDTH = 30;
+/** Well inside the time for which JetStream remembers message ids. */
+const RETRY_FOR_MS = 60_000;
+
+function drawProgress(share: number, events: number): void {
+  const bar = '█'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
+  process.stderr.write(`\r${bar} ${Math.round(share * 100)}%  ${events.toLocaleString('en')} events`);
+}
+
+/** Outlasts a restart of the server. The id makes JetStream drop whatever it had stored already. */
+async function publishPatiently(publisher: Publisher, stream: string, events: string[]): Promise<void> {
+  const id = randomUUID();
+  for (const giveUpAt = Date.now() + RETRY_FOR_MS; ; await sleep(250)) {
+    try {
+      return await publisher.publishEntries(stream, events, id);
+    } catch (error) {
+      if ((error as Refusal).kind !== 'unavailable' || Date.now() > giveUpAt) throw error;
+    }
+  }
+}
+
+export async function send(file: string, options: { stream: string; natsPort: string; data: string }): Promise<void> {
+  const token =
+    process.env.TOCSIN_NATS_TOKEN ||
+    (await readFile(secretFile(options.data, NATS_TOKEN_SECRET), 'utf8').catch(() => undefined));
+  const bus = await connectBus({ url: process.env.NATS_URL || `nats://127.0.0.1:${options.natsPort}`, token });
+  const publisher = new Publisher(bus);
+  const startedMs = performance.now();
+  let sent = 0;
+  const onProgress = process.stderr.isTTY
+    ? (read: number, total: number) => drawProgress(total && read / total, sent)
+    : undefined;
+  try {
+    for await (const events of readEventFile(file, onProgress)) {
+      await publishPatiently(publisher, options.stream, events);
+      sent += events.length;
+    }
+  } catch (error) {
+    throw sent > 0 ? new Refusal('unavailable', `${messageOf(error)} (The first ${sent} events were stored.)`) : error;
+  } finally {
+    if (onProgress) process.stderr.write('\r\x1b[K');
+    await bus.close();
+  }
+  console.log(`Sent ${sent} events in ${((performance.now() - startedMs) / 1000).toFixed(1)} s.`);
+}

@@ -1,0 +1,44 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { destination, pino } from 'pino';
+import { readConfigurationFile } from '../files/configuration-file.ts';
+import { startDemo } from '../server/demo.ts';
+import { type RunningServer, startServer } from '../server/server.ts';
+import { readSettings, unknownVariables } from '../server/settings.ts';
+import { Teardown } from '../server/teardown.ts';
+
+const READY_PATIENCE_MS = 5000;
+
+function announce({ url, natsUrl, generated: { adminPassword, natsToken } }: RunningServer): void {
+  const lines = ['', 'Tocsin is running.', `  URL   ${url}`, `  NATS  ${natsUrl}  (subject tocsin.events.default)`];
+  if (adminPassword || natsToken) lines.push('', 'Generated credentials, shown only this once:');
+  if (adminPassword) lines.push('  user        admin', `  password    ${adminPassword}`);
+  if (natsToken) lines.push(`  NATS token  ${natsToken}`);
+  console.log(`${lines.join('\n')}\n`);
+}
+
+export async function serve(options: { config?: string; demo?: boolean }): Promise<void> {
+  const settings = readSettings(options, process.env);
+  const sections = options.config ? await readConfigurationFile(options.config) : undefined;
+  const log = pino({ level: settings['--log-level'] }, destination({ dest: process.stderr.fd, sync: true }));
+  for (const name of unknownVariables(process.env)) log.warn(`${name} is not a setting of Tocsin, and is ignored`);
+
+  // npm passes Ctrl-C on as well, so the same signal often comes twice.
+  const stopSignal = new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, resolve);
+  });
+  const teardown = new Teardown();
+  try {
+    const server = await startServer(settings, sections, log, teardown);
+    // Another node may hold the shard, so this does not wait for ever.
+    for (let waitedMs = 0; !server.shards.isReady && waitedMs < READY_PATIENCE_MS; waitedMs += 10) await sleep(10);
+    announce(server);
+    log.info({ url: server.url, nats: server.natsUrl }, 'Started');
+    if (options.demo) teardown.add(startDemo(server.publisher, log).stop);
+    log.info({ signal: await stopSignal }, 'Draining');
+  } finally {
+    await teardown.run(log);
+  }
+  log.info('Stopped');
+  // A feed client that never answers the closing handshake must not keep the process.
+  process.exit();
+}

@@ -1,0 +1,131 @@
+import { once } from 'node:events';
+import { createServer, type RequestListener, type Server } from 'node:http';
+import { getRequestListener } from '@hono/node-server';
+import type { Logger } from 'pino';
+import { createApp } from '../api/app.ts';
+import { errorResponse } from '../api/errors.ts';
+import { Authenticator } from '../auth/authenticator.ts';
+import { hashPassword, verifyPassword } from '../auth/passwords.ts';
+import { connectBus } from '../bus/connect.ts';
+import { Publisher } from '../bus/publisher.ts';
+import { ensureStream } from '../bus/stream.ts';
+import { type DataFolder, NATS_TOKEN_SECRET, openDataFolder, randomSecret } from '../embedded/data-folder.ts';
+import { startNats } from '../embedded/nats.ts';
+import { listen, localAddress } from '../embedded/ports.ts';
+import { startPostgres } from '../embedded/postgres.ts';
+import { parseConfiguration } from '../engine/configuration.ts';
+import { startFeed } from '../feed/server.ts';
+import { Refusal } from '../model/refusal.ts';
+import { Metrics } from '../runtime/metrics.ts';
+import type { Services } from '../runtime/services.ts';
+import { Shards } from '../runtime/shards.ts';
+import { startUpkeep } from '../runtime/upkeep.ts';
+import { changeConfiguration, createConfiguration } from '../store/configuration.ts';
+import { type Db, openDatabase } from '../store/database.ts';
+import { findUser, setPassword } from '../store/users.ts';
+import type { Settings } from './settings.ts';
+import type { Teardown } from './teardown.ts';
+
+const REQUEST_DRAIN_MS = 5000;
+
+export interface RunningServer {
+  url: string;
+  natsUrl: string;
+  /** Only those that this start made up. */
+  generated: { adminPassword: string | undefined; natsToken: string | undefined };
+  publisher: Publisher;
+  shards: Shards;
+}
+
+/** Returns the password if it had to make one up. */
+async function ensureAdmin(db: Db, wanted: string | undefined): Promise<string | undefined> {
+  const admin = await findUser(db, { username: 'admin' });
+  if (admin && (!wanted || (await verifyPassword(wanted, admin.password_hash)))) return undefined;
+  const password = wanted ?? randomSecret();
+  await setPassword(db, 'admin', await hashPassword(password));
+  return wanted ? undefined : password;
+}
+
+async function startServices(
+  settings: Settings,
+  folder: DataFolder,
+  token: string | undefined,
+  log: Logger,
+  teardown: Teardown,
+): Promise<Services & { natsUrl: string }> {
+  const embed = async (starting: ReturnType<typeof startNats>): Promise<string> => {
+    const server = await starting;
+    teardown.add(server.stop);
+    return server.url;
+  };
+  const natsOptions = {
+    host: settings['--host'],
+    port: settings['--nats-port'],
+    token: token ?? '',
+    syncInterval: settings['--nats-sync'],
+  };
+  const natsUrl = settings.NATS_URL ?? (await embed(startNats(folder, natsOptions, log)));
+  const bus = await connectBus({ url: natsUrl, token });
+  teardown.add(() => bus.close());
+  const streamMaxBytes = settings['--stream-max-mb'] * 2 ** 20;
+  await ensureStream(bus, streamMaxBytes);
+
+  const database = await openDatabase(settings.DATABASE_URL ?? (await embed(startPostgres(folder, log))));
+  teardown.add(database.close);
+  return { database, bus, log, metrics: new Metrics(), nodeId: folder.secret('node-id'), streamMaxBytes, natsUrl };
+}
+
+async function drainRequests(http: Server): Promise<void> {
+  const patience = setTimeout(() => http.closeAllConnections(), REQUEST_DRAIN_MS);
+  const sweeper = setInterval(() => http.closeIdleConnections(), 20);
+  await once(http.close(), 'close', { signal: AbortSignal.timeout(REQUEST_DRAIN_MS + 100) }).catch(() => undefined);
+  clearTimeout(patience);
+  clearInterval(sweeper);
+}
+
+/** Puts a node together. `sections` replace those of the stored configuration. */
+export async function startServer(
+  settings: Settings,
+  sections: object | undefined,
+  log: Logger,
+  teardown: Teardown,
+): Promise<RunningServer> {
+  const folder = await openDataFolder(settings['--data']);
+  teardown.add(folder.release);
+
+  // The port is taken first, so that a clash is told before anything slow has started.
+  let respond: RequestListener = getRequestListener(() =>
+    errorResponse(new Refusal('unavailable', 'Tocsin is starting'), log),
+  );
+  const http = createServer({ maxHeaderSize: 128 * 1024, keepAliveTimeout: 65_000 }, (request, response) =>
+    respond(request, response),
+  );
+  const port = await listen(http, settings['--host'], settings['--port'], '--port');
+  teardown.add(() => http.close());
+
+  const ownsToken = !settings.TOCSIN_NATS_TOKEN && !settings.NATS_URL;
+  const token = ownsToken ? folder.secret(NATS_TOKEN_SECRET) : settings.TOCSIN_NATS_TOKEN;
+  const services = await startServices(settings, folder, token, log, teardown);
+  const { db } = services.database;
+  await createConfiguration(db, parseConfiguration({}));
+  if (sections) await changeConfiguration(db, () => sections);
+  const isFirstStart = !(await findUser(db, { username: 'admin' }));
+  const adminPassword = await ensureAdmin(db, settings.TOCSIN_ADMIN_PASSWORD);
+
+  const shards = await Shards.start(services);
+  teardown.add(() => shards.stop());
+  teardown.add(startUpkeep(services, settings['--keep-events-hours'] * 3600).stop);
+
+  const backend = { db, shards, publisher: new Publisher(services.bus), authenticator: new Authenticator(db, token) };
+  respond = getRequestListener(createApp(backend, services).fetch);
+  teardown.add(() => drainRequests(http));
+  teardown.add(startFeed(http, backend.authenticator, services).stop);
+
+  return {
+    url: `http://${localAddress(settings['--host'], port)}`,
+    natsUrl: services.natsUrl.replace(/\/\/[^,/]*@/g, '//'),
+    generated: { adminPassword, natsToken: ownsToken && isFirstStart ? token : undefined },
+    publisher: backend.publisher,
+    shards,
+  };
+}

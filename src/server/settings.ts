@@ -1,0 +1,54 @@
+import { z } from 'zod';
+import { messageOf, Refusal } from '../model/refusal.ts';
+import { validate } from '../model/validate.ts';
+
+const port = z.coerce.number('must be a number from 0 to 65535').int().min(0).max(65_535);
+const NATS_URL = /^((nats|tls):\/\/)?[^/\s]+\/?$/;
+
+/** By the names that the user types, so that an error names them. */
+const settingsSchema = z.object({
+  '--data': z.string().min(1),
+  '--host': z.string().min(1),
+  '--port': port,
+  '--nats-port': port,
+  '--nats-sync': z.enum(['1s', 'always']),
+  '--keep-events-hours': z.coerce.number().min(0).max(1e6),
+  '--stream-max-mb': z.coerce.number().int().min(16),
+  '--log-level': z.enum(['debug', 'info', 'warn', 'error', 'silent']),
+  DATABASE_URL: z
+    .url({ protocol: /^postgres(ql)?$/, error: 'must look like postgres://user:password@host:5432/database' })
+    .optional(),
+  NATS_URL: z
+    .string()
+    .refine(
+      (urls) =>
+        urls
+          .split(',')
+          .every((url) => NATS_URL.test(url.trim()) && URL.canParse(`nats://${url.trim().replace(/^\w+:\/\//, '')}`)),
+      'must look like nats://host:4222',
+    )
+    .optional(),
+  TOCSIN_ADMIN_PASSWORD: z.string().optional(),
+  TOCSIN_NATS_TOKEN: z.string().optional(),
+});
+
+export type Settings = z.output<typeof settingsSchema>;
+
+/** `flags` are in camel case, as commander gives them. An empty variable counts as not set. */
+export function readSettings(flags: object, environment: NodeJS.ProcessEnv): Settings {
+  const typed = Object.entries(flags).map(([name, value]) => [
+    `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`,
+    value,
+  ]);
+  const variables = Object.entries(environment).filter(([, value]) => value !== '');
+  try {
+    return validate(settingsSchema, Object.fromEntries([...variables, ...typed]));
+  } catch (error) {
+    throw new Refusal('invalid', `Bad setting ${messageOf(error)}.`);
+  }
+}
+
+/** Only worth a warning: Kubernetes, for one, sets TOCSIN_PORT and the like for a service of that name. */
+export function unknownVariables(environment: NodeJS.ProcessEnv): string[] {
+  return Object.keys(environment).filter((name) => name.startsWith('TOCSIN_') && !(name in settingsSchema.shape));
+}
