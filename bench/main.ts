@@ -1,0 +1,17 @@
+// npm run bench [-- --rounds N] [throughput] [latency]
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { latency } from './latency.ts';
+import { throughput } from './throughput.ts';
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: { type: 'string', default: '3' } },
+});
+
+console.log(
+  `${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}. Medians of ${values.rounds} rounds, with their range.`,
+);
+for (const [name, run] of Object.entries({ throughput, latency })) {
+  if (positionals.length === 0 || positionals.includes(name)) await run(Number(values.rounds));
+}

@@ -1,0 +1,59 @@
+import assert from 'node:assert/strict';
+import { eventually } from '../test/support/server.ts';
+import { alertmanagerPayload, hasAlertmanager, runAlertmanager } from './alertmanager.ts';
+import { spread, watchMemory } from './measure.ts';
+import { withTocsin } from './tocsin.ts';
+import { type Round, sendAll, workload } from './workload.ts';
+
+const MESSAGES = 15_000;
+const EVENTS_PER_MESSAGE = 100;
+const EVENTS = MESSAGES * EVENTS_PER_MESSAGE;
+
+function runTocsin(payloads: Buffer[], counts: Map<string, number>): Promise<Round> {
+  return withTocsin(async (server, publish) => {
+    const committed = async (): Promise<number> =>
+      Number(/^tocsin_events_total (\d+)/m.exec((await server.request('GET', '/metrics')).body)?.[1]);
+    await committed();
+    const peakMb = watchMemory(server.run?.child.pid as number);
+    const startedMs = performance.now();
+    await sendAll(payloads, publish);
+    await eventually(async () => (await committed()) === EVENTS, 300_000);
+    const round = { seconds: (performance.now() - startedMs) / 1000, peakMb: peakMb() };
+    assert.deepEqual(new Map((await server.alerts()).map((alert) => [alert.signature, alert.count])), counts);
+    return round;
+  });
+}
+
+function report(name: string, rounds: Round[]): void {
+  const rates = rounds.map((round) => EVENTS / round.seconds);
+  console.log(
+    `  ${name.padEnd(13)} ${spread(rates)} events/s, peak memory ${spread(rounds.map((round) => round.peakMb))} MB`,
+  );
+}
+
+export async function throughput(roundCount: number): Promise<void> {
+  const payloads = { tocsin: [] as Buffer[], alertmanager: [] as Buffer[] };
+  const counts = new Map<string, number>();
+  for (const events of workload(MESSAGES, EVENTS_PER_MESSAGE)) {
+    payloads.tocsin.push(Buffer.from(JSON.stringify(events)));
+    payloads.alertmanager.push(alertmanagerPayload(events));
+    for (const { signature } of events) counts.set(signature, (counts.get(signature) ?? 0) + 1);
+  }
+  console.log(`Throughput: ${EVENTS} events, ${counts.size} signatures, ${EVENTS_PER_MESSAGE} a message`);
+  const ours: Round[] = [];
+  const theirs: Round[] = [];
+  for (let round = 0; round < roundCount; round++) {
+    ours.push(await runTocsin(payloads.tocsin, counts));
+    if (hasAlertmanager()) theirs.push(await runAlertmanager(payloads.alertmanager));
+  }
+  report('Tocsin', ours);
+  if (theirs.length === 0)
+    return console.log('  To compare, install Alertmanager: apt-get install prometheus-alertmanager');
+  report('Alertmanager', theirs);
+  console.log(
+    `  Ratio         ${spread(
+      theirs.map((round, at) => round.seconds / (ours[at] as Round).seconds),
+      2,
+    )}`,
+  );
+}

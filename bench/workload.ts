@@ -1,0 +1,60 @@
+import type { Event } from '../src/model/event.ts';
+import { buildEstate } from '../src/simulator/estate.ts';
+import { BEHAVIOURS } from '../src/simulator/problems.ts';
+import { Random } from '../src/simulator/random.ts';
+
+export const SIGNATURES = 10_000;
+
+/** Each signature once, then at random. Every event draws a new severity, and new numbers in its description. */
+export function* workload(messages: number, eventsPerMessage: number): Generator<Event[]> {
+  const random = new Random(1);
+  const hosts = buildEstate();
+  const problems = Object.values(BEHAVIOURS).flatMap(({ faults, symptoms }) => [...faults, ...symptoms]);
+  const alerts = Array.from({ length: SIGNATURES }, (_, at) => ({
+    host: random.pick(hosts),
+    problem: random.pick(problems),
+    at,
+  }));
+  let count = 0;
+  const next = (): Event => {
+    const { host, problem, at } = alerts[count++] ?? random.pick(alerts);
+    const [type, , wording] = problem;
+    const source = `${host.name}-${at % 10}`;
+    const description = wording
+      .replace('{cause}', host.service)
+      .replace(/\{.*?\}/g, () => String(random.between(1, 999)));
+    return {
+      signature: `${source}::${type}::${at}`,
+      source,
+      source_id: `10.0.${at >> 8}.${at & 255}`,
+      external_id: String(at),
+      manager: BEHAVIOURS[host.role].manager,
+      class: host.role,
+      type,
+      agent: BEHAVIOURS[host.role].manager,
+      agent_location: host.site,
+      description: `${description}, for ${random.between(1, 600)}s`,
+      severity: random.between(0, 5),
+      agent_time: Math.floor(Date.now() / 1000),
+      custom_info: null,
+    };
+  };
+  for (let message = 0; message < messages; message++) yield Array.from({ length: eventsPerMessage }, next);
+}
+
+/** Sends every payload, in order, with so many unanswered at a time. */
+export async function sendAll(payloads: readonly Buffer[], send: (payload: Buffer) => Promise<unknown>): Promise<void> {
+  const queue = payloads.values();
+  await Promise.all(
+    Array.from({ length: IN_FLIGHT }, async () => {
+      for (const payload of queue) await send(payload);
+    }),
+  );
+}
+
+export const IN_FLIGHT = 16;
+
+export interface Round {
+  seconds: number;
+  peakMb: number;
+}

@@ -1,0 +1,47 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pino } from 'pino';
+import postgres from 'postgres';
+import { openDataFolder, randomSecret } from '../../src/embedded/data-folder.ts';
+import { startNats } from '../../src/embedded/nats.ts';
+import { startPostgres } from '../../src/embedded/postgres.ts';
+
+const log = pino({ level: 'silent' });
+let scratch: string | undefined;
+
+/** A new folder that is removed when the process ends. */
+export function tempFolder(): string {
+  if (!scratch) {
+    const root = mkdtempSync(join(tmpdir(), 'tocsin test '));
+    process.on('exit', () => rmSync(root, { recursive: true, force: true }));
+    scratch = root;
+  }
+  return mkdtempSync(join(scratch, 'folder-'));
+}
+
+export async function startTestPostgres() {
+  return startPostgres(await openDataFolder(tempFolder()), log);
+}
+
+/** An empty database on the run's Postgres, or on one of its own when a file is run alone. */
+export async function createDatabase() {
+  const server = process.env.TEST_POSTGRES_URL
+    ? { url: process.env.TEST_POSTGRES_URL, stop: async () => {} }
+    : await startTestPostgres();
+  const name = `test_${randomSecret()}`;
+  const admin = postgres(server.url);
+  await admin`create database ${admin(name)}`;
+  await admin.end();
+  return { url: server.url.replace(/postgres$/, name), release: server.stop };
+}
+
+export async function startTestNats() {
+  const token = randomSecret();
+  const server = await startNats(
+    await openDataFolder(tempFolder()),
+    { host: '127.0.0.1', port: 0, token, syncInterval: '1s' },
+    log,
+  );
+  return { ...server, token };
+}
