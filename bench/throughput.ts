@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '../test/support/server.ts';
 import { alertmanagerPayload, hasAlertmanager, runAlertmanager } from './alertmanager.ts';
 import { spread, watchMemory } from './measure.ts';
 import { withTocsin } from './tocsin.ts';
 import { type Round, sendAll, workload } from './workload.ts';
 
+const POLL_MS = 150;
 const MESSAGES = 15_000;
 const EVENTS_PER_MESSAGE = 100;
 const EVENTS = MESSAGES * EVENTS_PER_MESSAGE;
@@ -17,7 +19,8 @@ function runTocsin(payloads: Buffer[], counts: Map<string, number>): Promise<Rou
     const peakMb = watchMemory(server.run?.child.pid as number);
     const startedMs = performance.now();
     await sendAll(payloads, publish);
-    await eventually(async () => (await committed()) === EVENTS, 300_000);
+    // Polled rarely, since asking takes processor time too. The delay counts against Tocsin.
+    await eventually(async () => (await committed()) === EVENTS || sleep(POLL_MS, false), 300_000);
     const round = { seconds: (performance.now() - startedMs) / 1000, peakMb: peakMb() };
     assert.deepEqual(new Map((await server.alerts()).map((alert) => [alert.signature, alert.count])), counts);
     return round;

@@ -20,7 +20,7 @@ export interface CorrelationHost extends StageHost {
   openAlert(alertId: number): Alert | undefined;
   /** The Situation that stands for this id after any merges; undefined once that is resolved or closed. */
   activeSituation(sitnId: number): Situation | undefined;
-  /** Whether `placer` put the alert in a Situation that is still active. */
+  /** Whether `placer` put the alert in a Situation that is still active. A whole Moolet also owns those it began. */
   isPlaced(alert: Alert, placer: Placer): boolean;
   /** The fewest alerts that the origin's merge group lets a Situation start with. */
   alertThreshold(origin: Origin): number;

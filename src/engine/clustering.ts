@@ -40,6 +40,8 @@ export class Clustering implements CorrelationHost {
 
   isPlaced(alert: Alert, { moolet, recipe, exceptRecipe }: Placer): boolean {
     for (const sitnId of alert.active_sitn_list) {
+      const isMooletsOwn = this.#state.situations.get(sitnId)?.moolet === moolet;
+      if (isMooletsOwn && recipe === undefined && exceptRecipe === undefined) return true;
       const reason = this.#state.situations.reasonFor(sitnId, alert.alert_id);
       if (reason?.moolet === moolet && reason.recipe === (recipe ?? reason.recipe) && reason.recipe !== exceptRecipe)
         return true;

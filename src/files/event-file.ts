@@ -39,24 +39,36 @@ function eventsInLine(line: string): string | string[] {
   }
 }
 
+function isJson(line: string): boolean {
+  try {
+    return typeof JSON.parse(line) === 'object';
+  } catch {
+    return false;
+  }
+}
+
+/** One document over many lines, or else JSON Lines that happen to start with a broken one. */
+function eventsInDocument(path: string, document: string): string[] {
+  try {
+    return eventsIn(document);
+  } catch (error) {
+    const lines = document.trimEnd().split('\n');
+    if (lines.filter(isJson).length * 2 >= lines.length) return lines.flatMap(eventsInLine);
+    throw new Refusal('invalid', `${path} is neither JSON nor JSON Lines: ${messageOf(error).replace(/\s+/g, ' ')}.`);
+  }
+}
+
 /** The events of a JSON or JSON Lines file in batches, each event as one line of JSON. */
 export async function* readEventFile(path: string, onProgress?: Progress): AsyncGenerator<string[]> {
   let isJsonLines: boolean | undefined;
   let document = '';
   for await (const lines of readLines(path, onProgress)) {
-    const [first, second = ''] = lines;
-    if (first === undefined) continue;
-    isJsonLines ??= /^[{[].*[}\]]$/s.test(first) || (first[0] !== '[' && /^\{.*\}$/s.test(second));
+    if (lines[0] === undefined) continue;
+    isJsonLines ??= isJson(lines[0]);
     if (isJsonLines) yield lines.flatMap(eventsInLine);
     else document += `${lines.join('\n')}\n`;
     checkSize(path, document.length);
   }
-  if (document === '') return;
-  let events: string[];
-  try {
-    events = eventsIn(document);
-  } catch (error) {
-    throw new Refusal('invalid', `${path} is neither JSON nor JSON Lines: ${messageOf(error).replace(/\s+/g, ' ')}.`);
-  }
+  const events = document === '' ? [] : eventsInDocument(path, document);
   for (let start = 0; start < events.length; start += BATCH_EVENTS) yield events.slice(start, start + BATCH_EVENTS);
 }

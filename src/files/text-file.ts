@@ -38,8 +38,9 @@ function encodingOf([first, second]: Buffer): string {
 /** The text of a file, or of standard input for `-`, in pieces. It may be gzipped, and in UTF-8 or UTF-16. */
 export async function* readText(path: string, onProgress?: Progress): AsyncGenerator<string> {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
+  const bytes = readBytes(path, onProgress);
   try {
-    for await (const chunk of gunzipIfNeeded(readBytes(path, onProgress))) {
+    for await (const chunk of gunzipIfNeeded(bytes)) {
       decoder ??= new TextDecoder(encodingOf(chunk), { fatal: true });
       yield decoder.decode(chunk, { stream: true });
     }
@@ -50,5 +51,7 @@ export async function* readText(path: string, onProgress?: Progress): AsyncGener
       'invalid',
       `Cannot read ${path}: ${isEncoding ? 'it is not UTF-8 or UTF-16; save it as UTF-8' : messageOf(error)}.`,
     );
+  } finally {
+    await bytes.return(undefined);
   }
 }

@@ -20,13 +20,15 @@ export class Simulator {
   readonly #hosts = buildEstate();
   /** What is still to happen, latest first. */
   readonly #agenda: { at: number; happen: (at: number) => void }[] = [];
+  /** When each problem that has been reported ends, by signature. */
+  readonly #clearsAt = new Map<string, number>();
   readonly #emitted: Event[] = [];
 
   constructor({ seed, startSeconds, faultsPerHour = 30, noisePerSecond = 2 }: SimulatorOptions) {
     const random = new Random(seed);
     this.#random = random;
     this.#repeat(
-      startSeconds,
+      faultsPerHour > 0 ? startSeconds : Number.POSITIVE_INFINITY,
       () => random.wait(3600 / faultsPerHour),
       (at) => this.#startFault(at),
     );
@@ -88,11 +90,14 @@ export class Simulator {
 
   /** Reports a problem every so often until it ends, and then clears it. */
   #report(host: Host, [type, severity, wording]: Problem, from: number, until: number, cause?: Host): void {
+    const signature = `${host.name}::${type}`;
+    if (from <= (this.#clearsAt.get(signature) ?? 0)) return;
+    this.#clearsAt.set(signature, until);
     const { manager } = BEHAVIOURS[host.role];
     const emit = (at: number, current: number, description: string): void =>
       this.#plan(at, () =>
         this.#emitted.push({
-          signature: `${host.name}::${type}`,
+          signature,
           source: host.name,
           source_id: host.name,
           external_id: '',

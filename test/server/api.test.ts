@@ -1,0 +1,220 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { after, before, describe, test } from 'node:test';
+import { connect } from 'nats';
+import moog from 'node-moog';
+import { WebSocket } from 'ws';
+import { ENDPOINTS } from '../../src/api/endpoints.ts';
+import { BASIC, eventually, FeedClient, NATS_TOKEN, PASSWORD, TestServer } from '../support/server.ts';
+import { createDatabase } from '../support/services.ts';
+
+describe('a running server', () => {
+  let postgres: Awaited<ReturnType<typeof createDatabase>>;
+  let server: TestServer;
+  before(async () => {
+    postgres = await createDatabase();
+    server = new TestServer({ DATABASE_URL: postgres.url });
+    await server.start();
+  });
+  after(async () => {
+    await server.stop();
+    await postgres.release();
+  });
+
+  const alertWhere = async (query) => {
+    const [alert_id] = await eventually(
+      async () =>
+        (await server.graze('getAlertIds', { query })).alert_ids.at(-1) &&
+        (await server.graze('getAlertIds', { query })).alert_ids.slice(-1),
+    );
+    return server.graze('getAlertDetails', { alert_id });
+  };
+  const send = ({ methods: [method], path, example }, args, headers) => {
+    const url = path.replace(':id', example.id);
+    return method === 'GET'
+      ? server.request(method, `${url}?${new URLSearchParams(args)}`, undefined, headers)
+      : server.request(method, url, args, headers);
+  };
+
+  test("answers every endpoint's example, and only with a credential", async () => {
+    await server.request('POST', '/events', '1\n{}\n{"source":"first","severity":5}\n{"source":"second"}');
+    await alertWhere('source = second');
+    for (const endpoint of ENDPOINTS) {
+      const anonymous = await send(endpoint, endpoint.example, {});
+      assert.deepEqual(
+        [anonymous.status, anonymous.body],
+        [401, { message: 'User is not authenticated', statusCode: 3001 }],
+        endpoint.path,
+      );
+      const { status, body } = await send(endpoint, {
+        ...endpoint.example,
+        ...(endpoint.example.password && { password: PASSWORD }),
+      });
+      assert.equal(status, 200, `${endpoint.path}: ${body.message}`);
+    }
+    for (const [method, path] of [
+      ['POST', '/events'],
+      ['GET', '/metrics'],
+    ])
+      assert.equal((await server.request(method, path, undefined, {})).status, 401);
+    assert.ok((await server.request('GET', '/openapi.json')).body.paths['/graze/v1/addCookbook'].post.requestBody);
+    assert.deepEqual(await server.graze('getEventsAnalyserWords', { type: 'priority_word' }), ['down', 'corrupt']);
+    assert.equal((await server.graze('getDefaultMergeGroup')).situation_similarity_limit, 0.6);
+    assert.equal(JSON.parse((await server.graze('getGlobalEntropyThresholds'))[0].filter).value, 'Nagios');
+  });
+
+  test('never answers bad arguments with a 500', async () => {
+    for (const endpoint of ENDPOINTS.filter(({ path }) => !/update|set/.test(path))) {
+      for (const name of Object.keys(endpoint.args)) {
+        for (const value of [null, -1, 1e15, 1e30, 'nul\0', [[]], { a: 1 }]) {
+          const { status } = await send(endpoint, {
+            ...endpoint.example,
+            name: 'absent',
+            recipes: ['absent'],
+            components: [],
+            moolets: ['absent'],
+            [name]: value,
+          });
+          assert.ok(status < 500, `${endpoint.path} ${name} ${value}`);
+        }
+      }
+    }
+  });
+
+  test('takes arguments as clients send them, and names a bad one', async () => {
+    const { auth_token } = await server.graze('authenticate', { username: 'admin', password: PASSWORD });
+    assert.equal(
+      (await server.request('GET', `/graze/v1/getAlertDetails?alert_id=1&auth_token=${auth_token}`, undefined, {})).body
+        .alert_id,
+      1,
+    );
+    assert.equal(
+      (await server.request('POST', '/graze/v1/closeAlert', `auth_token=${auth_token}&alert_ids=[1,2]`, {})).status,
+      200,
+    );
+    assert.deepEqual(
+      await server.graze('getSituationAlertIds', { sig_id: '1', for_unique_alerts: 'false', auth_token: 'junk' }),
+      { total_alerts: 1, alert_ids: [1] },
+    );
+    await assert.rejects(server.graze('getAlertDetails'), /400 alert_id is required/);
+    await assert.rejects(server.graze('getAlertDetails', { alert_id: 9999 }), /404 There is no alert 9999/);
+    await assert.rejects(server.graze('getAlertIds', { query: 'severity >' }), /400 query: Bad filter at column 11/);
+    await assert.rejects(
+      server.graze('updateCookbook', { name: 'Default Cookbook', cookfor: 1 }),
+      /400 There is no argument "cookfor"/,
+    );
+    await assert.rejects(
+      server.graze('updateCookbook', { name: 'Default Cookbook', entropy_threshold: 0.4 }),
+      /400 .*explicit_value/,
+    );
+    await assert.rejects(
+      server.graze('updateValueRecipe', { name: 'Source', hop_limit: 2 }),
+      /400 hop_limit: needs a topology/,
+    );
+    await assert.rejects(server.graze('addCookbook', { name: 'X', recipes: 'Nope' }), /400 .*no such Recipe/);
+    assert.equal(
+      (await server.request('POST', '/graze/v1/closeAlert', {}, { authorization: BASIC, origin: 'http://localhost:1' }))
+        .status,
+      403,
+    );
+  });
+
+  test('takes back what it gave, and leaves alone what an update does not name', async () => {
+    const [recipes, cookbooks] = [await server.graze('getRecipes'), await server.graze('getCookbooks')];
+    for (const recipe of recipes) await server.graze('updateValueRecipe', recipe);
+    await server.graze('updateCookbook', cookbooks[0]);
+    await server.graze('updateCookbook', { name: 'Default Cookbook', description: null });
+    await server.graze('updateValueRecipe', { name: 'Source', rate: 0 });
+    assert.deepEqual([await server.graze('getRecipes'), await server.graze('getCookbooks')], [recipes, cookbooks]);
+  });
+
+  test('clusters by a new Recipe at once, and shows the Situation in Graze and on the feed until it is closed', async () => {
+    const feed = new FeedClient(server.port, { topic: 'situations', filter: 'recipe = Rack' });
+    await eventually(() => feed.frames[0]?.type === 'snapshot');
+    await server.graze('addValueRecipe', {
+      name: 'Rack',
+      cookbook: 'Default Cookbook',
+      components: [{ name: 'rack', similarity: 1 }],
+    });
+    await server.ingest({ source: 'r1', rack: 7 }, { source: 'r2', rack: 7 });
+    const { sitn_id, total_alerts } = await eventually(() => [...feed.view.values()][0]);
+    assert.equal(total_alerts, 2);
+    assert.ok((await server.graze('getActiveSituationIds')).sitn_ids.includes(sitn_id));
+
+    await server.graze('assignSituation', { sitn_id, user_id: 3 });
+    const details = await server.graze('getSituationDetails', { sitn_id });
+    assert.deepEqual([details.status, details.moderator_id, details.total_unique_alerts], [3, 3, 2]);
+    await eventually(() => feed.view.get(sitn_id).status === 3);
+    feed.socket.terminate();
+
+    await server.graze('closeSituation', { sitn_id, resolution: 1 });
+    assert.equal((await alertWhere('source = r1')).state, 9);
+    const resumed = new FeedClient(server.port, { topic: 'situations', cursor: feed.frames.at(-1).cursor });
+    const { type, items, removed } = await eventually(() => resumed.frames[0]);
+    assert.deepEqual([type, items[0].status, removed], ['changes', 9, [sitn_id]]);
+    resumed.socket.terminate();
+  });
+
+  test('answers a strange cursor with a snapshot, a bad filter with an error, and a stranger with 401', async () => {
+    const requests = [{ topic: 'alerts', cursor: 'other.1' }, { topic: 'alerts', filter: 'x =' }, { topic: 'stats' }];
+    const feeds = requests.map((request) => new FeedClient(server.port, request));
+    await eventually(() => feeds.every((feed) => feed.frames[0]));
+    assert.deepEqual(
+      feeds.map((feed) => feed.frames[0].type),
+      ['snapshot', 'error', 'snapshot'],
+    );
+    await server.ingest({ source: 'counted' });
+    await eventually(
+      () => feeds[2].frames.at(-1).items[0].total_events === feeds[2].frames[0].items[0].total_events + 1,
+    );
+    for (const feed of feeds) feed.socket.terminate();
+    assert.match((await once(new WebSocket(`ws://127.0.0.1:${server.port}/feed`), 'error'))[0].message, /401/);
+  });
+
+  test('keeps a bad event as a dead letter, without the credential, and retries it corrected', async () => {
+    const { body } = await server.request(
+      'POST',
+      '/events',
+      { auth_token: NATS_TOKEN, events: [{ source: 'good' }, { source: [1], auth_token: NATS_TOKEN }] },
+      {},
+    );
+    assert.deepEqual(
+      [body.accepted, body.errors],
+      [1, [{ index: 1, reason: 'source must be text, not a list or an object' }]],
+    );
+    const letter = await eventually(async () => (await server.request('GET', '/api/v1/dead-letters')).body.items[0]);
+    assert.equal(letter.payload, '{"source":[1],"auth_token":""}');
+    await server.request('POST', `/api/v1/dead-letters/${letter.id}/retry`, { event: { source: 'mended' } });
+    assert.equal((await alertWhere('source = mended')).count, 1);
+    assert.equal((await server.request('GET', '/api/v1/dead-letters')).body.total, 0);
+    assert.equal(
+      (await server.request('POST', '/events', 'x'.repeat(9 * 2 ** 20)).catch(() => ({ status: 413 }))).status,
+      413,
+    );
+  });
+
+  test('counts a retried NATS message once, and refuses NATS clients without the token', async () => {
+    await assert.rejects(connect({ port: server.natsPort }), /Authorization/);
+    const bus = await connect({ port: server.natsPort, token: NATS_TOKEN });
+    for (const [source, msgID] of [
+      ['retried', 'a'],
+      ['retried', 'a'],
+      ['after', 'b'],
+    ])
+      await bus.jetstream().publish('tocsin.events.other', JSON.stringify({ source }), { msgID });
+    await bus.close();
+    await alertWhere('source = after');
+    assert.equal((await alertWhere('source = retried')).count, 1);
+  });
+
+  test('takes events from node-moog, unchanged', async () => {
+    const client = moog.moogREST({ url: `${server.url}/events`, authUser: 'admin', authPass: PASSWORD });
+    const event = Object.assign(new moog.MoogEvent({ source: 'from-node-moog' }), {
+      description: 'hello',
+      severity: 2,
+    });
+    const response = await new Promise((resolve) => client.sendEvent(event, resolve));
+    assert.equal(response.statusCode, 200);
+    assert.equal((await alertWhere('source = from-node-moog')).description, 'hello');
+  });
+});

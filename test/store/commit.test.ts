@@ -1,0 +1,69 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { writeCommit } from '../../src/store/commit.ts';
+import { openDatabase } from '../../src/store/database.ts';
+import { encodeChanges } from '../../src/store/encode-changes.ts';
+import { createShard, LeaseLost, releaseLease, takeLease } from '../../src/store/lease.ts';
+import { loadShard, parseStoredShard } from '../../src/store/load-shard.ts';
+import { TestEngine } from '../support/engine.ts';
+import { createDatabase } from '../support/services.ts';
+
+const position = { sequence: 7, nanos: '1700000000123456789' };
+
+async function setUp(context) {
+  const postgres = await createDatabase();
+  const database = await openDatabase(postgres.url);
+  context.after(() => database.close().then(postgres.release));
+  await createShard(database.db, 0, 'default');
+  const commit = (lease, { engine }) => {
+    const encoded = encodeChanges(0, engine.takeChanges(), engine.state.saveModels());
+    return writeCommit(database.bulk, lease, { ...encoded, counters: engine.state.counters, position });
+  };
+  return { db: database.db, commit };
+}
+
+test('what Postgres gives back is what the engine held, whatever the text', async (context) => {
+  const { db, commit } = await setUp(context);
+  const lease = await takeLease(db, 0, 'a');
+  const [written, twin] = [new TestEngine(), new TestEngine()];
+  for (const [at, text] of ['NULL', '', '{a,"b"}\\', "'); --", 'nul\0', 'half\ud800', '\\u0000', '😀\n\t'].entries()) {
+    for (const engine of [written, twin]) {
+      engine.at(at + 0.123).receive(
+        JSON.stringify({
+          signature: text,
+          source: 'a',
+          description: text,
+          severity: 3,
+          custom_info: { [text]: [text] },
+        }),
+      );
+      engine.receive(JSON.stringify({ signature: 'repeated', source: 'a', description: text, severity: at % 6 }));
+    }
+    await commit(lease, written);
+  }
+  const loaded = await loadShard(db, 0);
+  const saved = parseStoredShard(loaded.stored);
+  assert.deepEqual(loaded.position, position);
+  assert.deepEqual(saved.counters, twin.engine.state.counters);
+  assert.equal(saved.alerts.length, 9);
+  assert.deepEqual(new Set(saved.alerts), new Set(twin.alerts));
+  assert.deepEqual(
+    new Set(saved.situations),
+    new Set(twin.situations.map(({ alert_ids: _, ...situation }) => situation)),
+  );
+  assert.deepEqual(new Set(saved.memberships), new Set(twin.memberships));
+  assert.deepEqual(new Set(saved.records), new Set(twin.records));
+  assert.deepEqual(saved.models, twin.engine.state.saveModels());
+});
+
+test('a shard has one owner, and a former one cannot commit', async (context) => {
+  const { db, commit } = await setUp(context);
+  const former = await takeLease(db, 0, 'a');
+  assert.equal(await takeLease(db, 0, 'b'), undefined);
+  await releaseLease(db, former);
+  assert.ok(await takeLease(db, 0, 'b'));
+  const engine = new TestEngine();
+  engine.send({ source: 'a' });
+  await assert.rejects(commit(former, engine), LeaseLost);
+  assert.deepEqual((await loadShard(db, 0)).stored.alerts, []);
+});
