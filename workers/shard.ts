@@ -6,7 +6,13 @@ let host: EngineHost | undefined;
 export default function run(task: EngineTask): EngineReply {
   if (task.method === 'start') host = new EngineHost(...task.args);
   // Piscina replaces a thread that died, but the state died with it.
-  if (!host) throw new Error("the engine's thread was lost");
-  const result = task.method === 'start' ? undefined : Reflect.apply(host[task.method], host, task.args);
-  return { result, status: host.status() };
+  if (!host) throw new Error("the engine's state was lost");
+  try {
+    const result = task.method === 'start' ? undefined : Reflect.apply(host[task.method], host, task.args);
+    return { result, status: host.status() };
+  } catch (error) {
+    // The state may be half changed, and a flush that is already queued must not commit it.
+    host = undefined;
+    throw error;
+  }
 }

@@ -3,7 +3,9 @@ import { stemmerFor } from './stemming.ts';
 import { hasUnspacedScript, type Token, tokenize } from './tokens.ts';
 
 const CACHE_SLOTS = 1 << 15;
-const MAX_CACHED_CHARS = 80;
+/** A slot holds two hashes of a chunk, which tell it from any other, then how many terms it has, then the terms. */
+const SLOT_WIDTH = 8;
+const SLOT_TERMS = SLOT_WIDTH - 3;
 const SPACE = 32;
 const FNV_OFFSET = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
@@ -14,14 +16,14 @@ export function hashText(text: string): number {
   return hash;
 }
 
+function slotOf(hash: number): number {
+  return ((hash ^ (hash >>> 15)) & (CACHE_SLOTS - 1)) * SLOT_WIDTH;
+}
+
 /** The tokens of a text that count toward entropy, as hashes. */
 export interface Terms {
   hashes: number[];
   hasPriorityWord: boolean;
-}
-
-interface Chunk extends Terms {
-  text: string;
 }
 
 /**
@@ -34,7 +36,7 @@ export class TermReader {
   readonly #stopWords: Set<string>;
   readonly #priorityWords: Set<string>;
   readonly #unspacedPriorityWords: string[];
-  #cache: (Chunk | undefined)[] | undefined;
+  #cache: Int32Array | undefined;
 
   constructor(rules: TextRules) {
     const priorityWords = rules.priority_words ? rules.priority_words_list : [];
@@ -51,40 +53,41 @@ export class TermReader {
 
   /** Adds the terms of `text` to `into`. */
   read(text: string, into: Terms): void {
-    let start = 0;
-    let hash = FNV_OFFSET;
-    for (let at = 0; at <= text.length; at++) {
-      const code = at < text.length ? text.charCodeAt(at) : SPACE;
-      if (code > SPACE) {
+    for (let at = 0; at < text.length; at++) {
+      const start = at;
+      let hash = FNV_OFFSET;
+      let check = 1;
+      for (; at < text.length; at++) {
+        const code = text.charCodeAt(at);
+        if (code <= SPACE) break;
         hash = Math.imul(hash ^ code, FNV_PRIME);
-        continue;
+        check = Math.imul(check ^ (check >>> 15), 0x2c1b3c6d) + code;
       }
-      if (at > start) {
-        const chunk = this.#chunkAt(text, start, at, hash);
-        for (const term of chunk.hashes) into.hashes.push(term);
-        if (chunk.hasPriorityWord) into.hasPriorityWord = true;
-      }
-      start = at + 1;
-      hash = FNV_OFFSET;
+      if (at > start && !this.#recall(hash, check | 1, into)) this.#learn(text.slice(start, at), hash, check | 1, into);
     }
   }
 
-  #chunkAt(text: string, start: number, end: number, hash: number): Chunk {
-    if (end - start > MAX_CACHED_CHARS) return this.#analyse(text.slice(start, end));
-    this.#cache ??= new Array(CACHE_SLOTS);
-    const slot = (hash ^ (hash >>> 15)) & (CACHE_SLOTS - 1);
-    const cached = this.#cache[slot];
-    if (cached?.text.length === end - start && text.startsWith(cached.text, start)) return cached;
-    // A copy, since a slice would keep the whole text alive.
-    const chunk = this.#analyse([...text.slice(start, end)].join(''));
-    this.#cache[slot] = chunk;
-    return chunk;
+  #recall(hash: number, check: number, into: Terms): boolean {
+    const cache = this.#cache;
+    const slot = slotOf(hash);
+    if (cache?.[slot] !== hash || cache[slot + 1] !== check) return false;
+    const end = slot + 3 + (cache[slot + 2] as number);
+    for (let at = slot + 3; at < end; at++) into.hashes.push(cache[at] as number);
+    return true;
   }
 
-  #analyse(text: string): Chunk {
+  #learn(chunk: string, hash: number, check: number, into: Terms): void {
+    const { hashes, hasPriorityWord } = this.#analyse(chunk);
+    for (const term of hashes) into.hashes.push(term);
+    into.hasPriorityWord ||= hasPriorityWord;
+    if (hasPriorityWord || hashes.length > SLOT_TERMS) return;
+    this.#cache ??= new Int32Array(CACHE_SLOTS * SLOT_WIDTH);
+    this.#cache.set([hash, check, hashes.length, ...hashes], slotOf(hash));
+  }
+
+  #analyse(text: string): Terms {
     const tokens = tokenize(text).filter((token) => !this.#isStopWord(token));
     return {
-      text,
       // 30 bits, which V8 stores without boxing.
       hashes: tokens
         .filter((token) => !this.#rules.mask[token.type])

@@ -14,7 +14,7 @@ export interface ReceivedMessage {
 }
 
 export function packMessages(messages: readonly ReceivedMessage[]): MessageBatch {
-  const bytes = new Uint8Array(messages.reduce((sum, message) => sum + message.payload.length, 0));
+  const bytes = Buffer.allocUnsafeSlow(messages.reduce((sum, message) => sum + message.payload.length, 0));
   const index = new Float64Array(messages.length * 3);
   const streams: string[] = [];
   let end = 0;

@@ -45,16 +45,12 @@ export class AlertBook {
     this.#state.changes.alerts.create(alert);
   }
 
-  setState(alert: Alert, state: number, actor: Actor): void {
-    alert.state = state;
-    alert.last_state_change = Math.max(alert.last_state_change, actor.at);
-    this.#state.changes.alerts.rewrite(alert);
-  }
-
   /** The next event with its signature starts a new alert. */
   close(alert: Alert, actor: Actor, comment?: string): void {
     if (alert.state === Status.Closed) return;
-    this.setState(alert, Status.Closed, actor);
+    alert.state = Status.Closed;
+    alert.last_state_change = Math.max(alert.last_state_change, actor.at);
+    this.#state.changes.alerts.rewrite(alert);
     this.#openBySignature.delete(alert.signature);
     this.#state.situations.alertClosed(alert, actor.at);
     this.#state.logAlertAction(alert, 'Alert Closed', actor, comment ? { comment } : {});

@@ -94,11 +94,6 @@ function takeState(state: State, alert: Alert, event: Event, receivedAt: number)
   const identityChanged = takeIdentity(alert, event);
   if (takeCustomInfo(alert, event.custom_info) || identityChanged) state.changes.alerts.rewrite(alert);
   if (event.description !== '') alert.description = event.description;
-
-  // An event that waited in a backlog while the operator resolved the alert does not undo that.
-  if (alert.state === Status.Resolved && event.severity !== Severity.Clear && receivedAt >= alert.last_state_change) {
-    state.alerts.setState(alert, alert.owner === SYSTEM_UID ? Status.Unassigned : Status.Assigned, state.system);
-  }
   if (event.severity !== alert.severity) {
     alert.severity = event.severity;
     alert.last_state_change = Math.max(alert.last_state_change, receivedAt);

@@ -21,6 +21,7 @@ export class EngineThread {
     filename: WORKER,
     minThreads: 1,
     maxThreads: 1,
+    concurrentTasksPerWorker: 4,
     recordTiming: false,
     // Parsed events die young. Room for them saves most of the collector's work.
     resourceLimits: { maxYoungGenerationSizeMb: 96 },

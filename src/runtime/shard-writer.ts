@@ -1,3 +1,4 @@
+import type { MessageBatch } from '../bus/message-batch.ts';
 import { CHANGES_SUBJECT } from '../bus/subjects.ts';
 import { writeCommit } from '../store/commit.ts';
 import { readConfiguration, readConfigurationVersion } from '../store/configuration.ts';
@@ -12,7 +13,7 @@ import type { RequestQueue, ShardRequest } from './request-queue.ts';
 import type { Services } from './services.ts';
 
 /** Under a backlog a commit waits this long, since many events for one alert then cost one write. */
-const BACKLOG_COMMIT_MS = 400;
+const BACKLOG_COMMIT_MS = 1000;
 /** The pause between commits when there is no backlog. It keeps a steady trickle from costing a commit each. */
 const SHORTEST_COMMIT_GAP_MS = 5;
 /** With this many rows to write, the engine takes no more events until the commit is on its way. */
@@ -41,6 +42,7 @@ export class ShardWriter {
 
   /** Requests that the engine has been given, and what it said to those that it has run. */
   readonly #unanswered = new Map<ShardRequest, CommandOutcome>();
+  #receiving: Promise<void> | undefined;
   #uncommitted = false;
   #commitInFlight: Promise<void> | undefined;
   #lastCommitMs = 0;
@@ -139,13 +141,25 @@ export class ShardWriter {
     if (this.#engine.status.changedRows >= MOST_CHANGED_ROWS) return false;
     const batch = source.take();
     const nowSeconds = Date.now() / 1000;
-    if (batch) await this.#engine.call('receive', [batch], [batch.bytes.buffer, batch.index.buffer]);
+    if (batch) {
+      this.#uncommitted = true;
+      await this.#handOver(batch);
+      return true;
+    }
     // The wall clock may move the engine only when no older event is still to come.
-    else if (source.backlog === 0 && this.#engine.status.nextDueAt <= nowSeconds)
-      await this.#engine.call('advanceTo', [nowSeconds]);
-    else return false;
-    this.#uncommitted ||= batch !== undefined || this.#engine.status.changedRows > 0;
+    if (source.backlog !== 0 || this.#engine.status.nextDueAt > nowSeconds) return false;
+    await this.#engine.call('advanceTo', [nowSeconds]);
     return true;
+  }
+
+  /** Waits for the batch before, not for this one, so that the engine always has its next batch at hand. */
+  #handOver(batch: MessageBatch): Promise<void> | undefined {
+    const before = this.#receiving;
+    this.#receiving = this.#engine.call('receive', [batch], [batch.bytes.buffer, batch.index.buffer]).then(
+      () => this.#doorbell.ring(),
+      (error) => this.#fail(error),
+    );
+    return before;
   }
 
   #untilCommitMs(source: EventSource): number {

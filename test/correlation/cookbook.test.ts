@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { bagOf, dice } from '../../src/analysis/similarity.ts';
+import { bagOf, diceIfAtLeast } from '../../src/analysis/similarity.ts';
 import { ClusterIndex } from '../../src/correlation/cookbook/cluster-index.ts';
 import { TestEngine } from '../support/engine.ts';
+
+const dice = (a, b) => diceIfAtLeast(0, a, b);
 
 const BY_SOURCE = { name: 'R', components: [{ name: 'source', similarity: 1 }] };
 const configuration = (recipe = {}, cookbook = {}) => ({

@@ -22,11 +22,7 @@ describe('a running server', () => {
   });
 
   const alertWhere = async (query) => {
-    const [alert_id] = await eventually(
-      async () =>
-        (await server.graze('getAlertIds', { query })).alert_ids.at(-1) &&
-        (await server.graze('getAlertIds', { query })).alert_ids.slice(-1),
-    );
+    const alert_id = await eventually(async () => (await server.graze('getAlertIds', { query })).alert_ids.at(-1));
     return server.graze('getAlertDetails', { alert_id });
   };
   const send = ({ methods: [method], path, example }, args, headers) => {

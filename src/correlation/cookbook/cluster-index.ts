@@ -1,4 +1,5 @@
-import { type Bag, dice, fewestShared } from '../../analysis/similarity.ts';
+import { type Bag, diceIfAtLeast } from '../../analysis/similarity.ts';
+import { type Candidates, PiecePostings, Postings } from './postings.ts';
 
 export interface Match<T> {
   item: T;
@@ -6,73 +7,124 @@ export interface Match<T> {
   scores: number[];
 }
 
+interface Entry<T> {
+  item: T;
+  bags: readonly Bag[];
+  order: number;
+  /** Spares a second comparison when a search meets it in several lists. */
+  lastSearch: number;
+}
+
+/** What an item costs apart from its pieces, in pieces. */
+const ITEM_WEIGHT = 10;
+
+function weightOf(bags: readonly Bag[]): number {
+  return bags.reduce((sum, bag) => sum + bag.length, ITEM_WEIGHT);
+}
+
 /**
- * Finds the items whose every component is similar enough, without comparing with them all. An item that reaches the
- * similarity lacks only so many of the query's pieces, so it has one of any so many plus one: the rarest are looked up.
+ * Finds the items whose every component is similar enough, without comparing with them all. The components that must
+ * be equal choose a bucket, and within it the search goes by whichever other component narrows it most.
  */
 export class ClusterIndex<T> {
   readonly #similarities: readonly number[];
-  readonly #bags = new Map<T, readonly Bag[]>();
-  readonly #postings: Map<string, Set<T>>[];
+  readonly #entries = new Map<T, Entry<T>>();
+  readonly #buckets = new Postings<Entry<T>>();
+  readonly #inexact: { component: number; postings: PiecePostings<Entry<T>> }[];
+  #added = 0;
+  #searches = 0;
+  #weight = 0;
 
   constructor(similarities: readonly number[]) {
     this.#similarities = similarities;
-    this.#postings = similarities.map(() => new Map());
+    this.#inexact = similarities.flatMap((similarity, component) =>
+      similarity > 0 && similarity < 1 ? { component, postings: new PiecePostings<Entry<T>>(similarity) } : [],
+    );
+  }
+
+  /** A measure of its memory, in pieces, that depends only on what it holds. */
+  get weight(): number {
+    return this.#weight;
   }
 
   add(item: T, bags: readonly Bag[]): void {
-    this.#bags.set(item, bags);
-    this.#postings.forEach((postings, component) => {
-      for (const piece of bags[component] as Bag) postings.set(piece, (postings.get(piece) ?? new Set<T>()).add(item));
-    });
+    const entry = { item, bags, order: this.#added++, lastSearch: 0 };
+    const bucket = this.#bucketOf(bags);
+    this.#entries.set(item, entry);
+    this.#buckets.add(bucket, entry);
+    for (const { component, postings } of this.#inexact) postings.add(bucket, bags[component] as Bag, entry);
+    this.#weight += weightOf(bags);
   }
 
   delete(item: T): void {
-    const bags = this.#bags.get(item);
-    this.#bags.delete(item);
-    this.#postings.forEach((postings, component) => {
-      for (const piece of bags?.[component] ?? []) {
-        const items = postings.get(piece);
-        if (items?.delete(item) && items.size === 0) postings.delete(piece);
-      }
-    });
+    const entry = this.#entries.get(item);
+    if (!entry) return;
+    const bucket = this.#bucketOf(entry.bags);
+    this.#entries.delete(item);
+    this.#buckets.delete(bucket, entry);
+    for (const { component, postings } of this.#inexact) postings.delete(bucket, entry.bags[component] as Bag, entry);
+    this.#weight -= weightOf(entry.bags);
   }
 
   /** In no particular order. */
   find(query: readonly Bag[]): Match<T>[] {
     const matches: Match<T>[] = [];
-    for (const item of this.#candidates(query)) {
-      const scores = this.#compare(query, this.#bags.get(item) as Bag[]);
-      if (scores) matches.push({ item, scores });
+    for (const list of this.#beginSearch(query)) {
+      for (const entry of list) {
+        const match = this.#compareOnce(query, entry);
+        if (match) matches.push(match);
+      }
     }
     return matches;
   }
 
-  #compare(query: readonly Bag[], bags: readonly Bag[]): number[] | undefined {
-    const scores: number[] = [];
-    for (let component = 0; component < query.length; component++) {
-      const score = dice(query[component] as Bag, bags[component] as Bag);
-      if (score < (this.#similarities[component] as number)) return undefined;
-      scores.push(score);
+  /** The match that was added first. */
+  findFirst(query: readonly Bag[]): Match<T> | undefined {
+    let first: Match<T> | undefined;
+    let firstOrder = this.#added;
+    for (const list of this.#beginSearch(query)) {
+      for (const entry of list) {
+        if (entry.order >= firstOrder) break;
+        const match = this.#compareOnce(query, entry);
+        if (match) [first, firstOrder] = [match, entry.order];
+      }
     }
-    return scores;
+    return first;
   }
 
-  /** By whichever component narrows the search most. */
-  #candidates(query: readonly Bag[]): Iterable<T> {
-    let best: Set<T>[] | undefined;
-    let fewest = this.#bags.size;
-    for (const [component, bag] of query.entries()) {
-      const needed = fewestShared(bag.size, this.#similarities[component] as number);
-      if (needed <= 0) continue;
-      const lists = [...bag].flatMap((piece) => this.#postings[component]?.get(piece) ?? []);
-      const rarest = lists.sort((a, b) => a.size - b.size).slice(0, Math.max(0, lists.length - needed + 1));
-      const count = rarest.reduce((sum, items) => sum + items.size, 0);
-      if (count < fewest) [best, fewest] = [rarest, count];
+  #bucketOf(bags: readonly Bag[]): number {
+    let bucket = 0;
+    for (let component = 0; component < bags.length; component++) {
+      if (this.#similarities[component] !== 1) continue;
+      for (const piece of bags[component] as Bag) bucket = Math.imul(bucket ^ piece, 0x01000193);
     }
-    if (!best) return this.#bags.keys();
-    const candidates = new Set<T>();
-    for (const items of best) for (const item of items) candidates.add(item);
-    return candidates;
+    return bucket;
+  }
+
+  #beginSearch(query: readonly Bag[]): Iterable<Entry<T>>[] {
+    this.#searches++;
+    const bucket = this.#bucketOf(query);
+    let best: Candidates<Entry<T>> = { lists: [], count: 0 };
+    this.#buckets.collect(bucket, best);
+    for (const { component, postings } of this.#inexact) {
+      if (best.count <= 1) break;
+      const candidates = postings.candidates(bucket, query[component] as Bag);
+      if (candidates.count < best.count) best = candidates;
+    }
+    return best.lists;
+  }
+
+  #compareOnce(query: readonly Bag[], entry: Entry<T>): Match<T> | undefined {
+    if (entry.lastSearch === this.#searches) return undefined;
+    entry.lastSearch = this.#searches;
+    let scores: number[] | undefined;
+    for (let component = 0; component < query.length; component++) {
+      const similarity = this.#similarities[component] as number;
+      const score = diceIfAtLeast(similarity, query[component] as Bag, entry.bags[component] as Bag);
+      if (score === undefined) return undefined;
+      scores ??= [];
+      scores.push(score);
+    }
+    return scores && { item: entry.item, scores };
   }
 }

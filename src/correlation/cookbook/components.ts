@@ -9,45 +9,62 @@ const COMPARED_CHARS = 1024;
 const MAX_COMBINATIONS = 100;
 /** V1 compares whole strings by their pairs of characters. */
 const V1_SHINGLE_SIZE = 2;
+/** These say who reported an alert, not what it is about. */
+const REPORTER_FIELDS: readonly string[] = ['agent', 'agent_location', 'manager'];
 
-function textReader(component: Component): (alert: Alert) => string[] {
-  const { name, case_sensitive, treat_as } = component;
+function textReader({ name, case_sensitive, treat_as }: Component): (alert: Alert) => string[] {
   const read = fieldReader(
     resolveField(name, ALERT_FIELDS) ?? { path: ['custom_info', ...name.split('.')], kind: 'json' },
   );
   const isList = treat_as?.toLowerCase() === 'list';
   return (alert) => {
     const value = read(alert);
-    const items = Array.isArray(value) && (isList || value.length === 0) ? value : [value];
-    const texts = items.map((item) => asText(item).slice(0, COMPARED_CHARS));
-    return texts.length === 0 ? [''] : [...new Set(case_sensitive ? texts : texts.map((text) => text.toLowerCase()))];
+    const items = Array.isArray(value) && (isList || value.length === 0) ? value.slice(0, MAX_COMBINATIONS) : [value];
+    const texts = items.map((item) => {
+      const text = asText(item).slice(0, COMPARED_CHARS);
+      return case_sensitive ? text : text.toLowerCase();
+    });
+    return texts.length > 1 ? [...new Set(texts)] : [texts[0] ?? ''];
   };
+}
+
+/** The places of the components that can show two alerts to be related. */
+function tellingComponents(components: readonly Component[]): number[] {
+  const compared = components.filter(({ similarity }) => similarity > 0);
+  const subjects = compared.filter(
+    ({ name }) => !REPORTER_FIELDS.includes(resolveField(name, ALERT_FIELDS)?.path[0] ?? ''),
+  );
+  return (subjects.length > 0 ? subjects : compared).map((component) => components.indexOf(component));
 }
 
 /** What a Recipe compares alerts by. */
 export class Components {
+  readonly similarities: readonly number[];
   readonly #readers: ((alert: Alert) => string[])[];
   readonly #shingleSizes: number[];
-  readonly #constrains: boolean;
+  readonly #telling: number[];
 
   constructor({ components, version }: Recipe) {
+    this.similarities = components.map(({ similarity }) => similarity);
     this.#readers = components.map(textReader);
     this.#shingleSizes = components.map(({ shingle_size }) =>
       version === 'V1' && shingle_size <= 0 ? V1_SHINGLE_SIZE : shingle_size,
     );
-    this.#constrains = components.some(({ similarity }) => similarity > 0);
+    this.#telling = tellingComponents(components);
   }
 
-  /** A text for each component, once for each combination of list items. An alert that has none of them has none. */
+  /** A text for each component, once for each combination of list items. None if the alert has nothing to go by. */
   valuesOf(alert: Alert): string[][] {
     let combinations: string[][] = [[]];
     for (const read of this.#readers) {
-      const texts = read(alert).slice(0, MAX_COMBINATIONS);
-      combinations = combinations
-        .flatMap((values) => texts.map((text) => [...values, text]))
-        .slice(0, MAX_COMBINATIONS);
+      const longer: string[][] = [];
+      for (const text of read(alert)) {
+        for (const values of combinations) if (longer.length < MAX_COMBINATIONS) longer.push(values.concat(text));
+      }
+      combinations = longer;
     }
-    return combinations.filter((values) => !this.#constrains || values.some((text) => text !== ''));
+    if (this.#telling.length === 0) return combinations;
+    return combinations.filter((values) => this.#telling.some((component) => values[component] !== ''));
   }
 
   bagsOf(values: readonly string[]): Bag[] {

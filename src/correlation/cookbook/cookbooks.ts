@@ -1,6 +1,7 @@
 import type { EntropyThresholds } from '../../analysis/thresholds.ts';
 import type { Alert, Arrival } from '../../model/alert.ts';
 import { Severity } from '../../model/severity.ts';
+import { Status } from '../../model/status.ts';
 import type { CorrelationHost, Correlator } from '../correlator.ts';
 import { CLUSTER_RECORDS, type Cluster } from './open-clusters.ts';
 import type { Cookbook, Recipe } from './settings.ts';
@@ -11,6 +12,12 @@ interface RunningCookbook {
   origin: { moolet: string };
   isSurprising: (alert: Alert) => boolean;
   recipes: ValueRecipe[];
+}
+
+/** The operator has dealt with it: it stayed resolved, or it is the recovery of a resolved or closed Situation. */
+function isOldNews(alert: Alert): boolean {
+  if (alert.state === Status.Resolved) return true;
+  return alert.severity === Severity.Clear && alert.sitn_list.length > alert.active_sitn_list.length;
 }
 
 /** Clusters alerts by the similarity of their fields, for every Cookbook that is on. */
@@ -38,7 +45,7 @@ export class Cookbooks implements Correlator {
   }
 
   consider(alert: Alert, arrival: Arrival): void {
-    if (arrival.late) return;
+    if (arrival.late || isOldNews(alert)) return;
     for (const { settings, origin, isSurprising, recipes } of this.#running) {
       if (settings.scale_by_severity && alert.severity === Severity.Clear) continue;
       if (settings.first_recipe_match_only && this.#host.isPlaced(alert, origin)) continue;

@@ -1,3 +1,4 @@
+import type { Bag } from '../../analysis/similarity.ts';
 import type { Records } from '../../model/durable.ts';
 import type { Reason } from '../../model/situation.ts';
 import type { CorrelationHost } from '../correlator.ts';
@@ -7,8 +8,8 @@ import type { Components } from './components.ts';
 export interface WaitingAlert {
   alertId: number;
   reason: Reason;
-  /** Its components' values when it came, to notice when they change. */
-  valuesKey: string;
+  /** Of its components' values, to notice when they change. */
+  valuesHash: number;
 }
 
 export interface Cluster {
@@ -30,31 +31,45 @@ export interface Cluster {
 
 export const CLUSTER_RECORDS = 'cookbook cluster';
 
+/** In words and shingles. This bounds a Recipe's memory. */
+const MAX_WEIGHT = 4_000_000;
+/** A cluster that never reaches its rate keeps only its latest alerts. */
+const MAX_WAITING = 1000;
+
 const NONE: readonly Cluster[] = [];
+
+function total(scores: readonly number[]): number {
+  return scores.reduce((sum, score) => sum + score, 0);
+}
 
 /** One Recipe's clusters: stored, indexed, and ended on time. */
 export class OpenClusters {
   readonly #host: CorrelationHost;
   readonly #records: Records<Cluster>;
-  readonly #components: Components;
+  readonly #counters: Records<number>;
   readonly #index: ClusterIndex<Cluster>;
+  /** Oldest first, after a restart too. */
   readonly #all = new Set<Cluster>();
   readonly #byWaitingAlert = new Map<number, readonly Cluster[]>();
 
-  constructor(host: CorrelationHost, owner: string, components: Components, similarities: number[]) {
+  constructor(host: CorrelationHost, owner: string, components: Components) {
     this.#host = host;
     this.#records = host.records(CLUSTER_RECORDS);
-    this.#components = components;
-    this.#index = new ClusterIndex(similarities);
-    const saved = [...this.#records.entries()]
-      .map(([, cluster]) => cluster)
-      .filter((cluster) => cluster.owner === owner);
-    for (const cluster of saved) this.#hold(cluster);
+    this.#counters = host.records('counter');
+    this.#index = new ClusterIndex(components.similarities);
+    const saved: Cluster[] = [];
+    for (const [, cluster] of this.#records.entries()) if (cluster.owner === owner) saved.push(cluster);
+    saved.sort((a, b) => a.number - b.number);
+    for (const cluster of saved) this.#hold(cluster, components.bagsOf(cluster.values));
   }
 
-  /** Oldest first. */
-  matching(values: readonly string[]): Match<Cluster>[] {
-    return this.#index.find(this.#components.bagsOf(values)).sort((a, b) => a.item.number - b.item.number);
+  oldestMatch(bags: readonly Bag[]): Match<Cluster> | undefined {
+    return this.#index.findFirst(bags);
+  }
+
+  /** The closest first, and of equals the oldest. */
+  matches(bags: readonly Bag[]): Match<Cluster>[] {
+    return this.#index.find(bags).sort((a, b) => total(b.scores) - total(a.scores) || a.item.number - b.item.number);
   }
 
   /** Oldest first. */
@@ -62,11 +77,16 @@ export class OpenClusters {
     return this.#byWaitingAlert.get(alertId) ?? NONE;
   }
 
-  start(draft: Omit<Cluster, 'number'>): Cluster {
-    const counters = this.#host.records<number>('counter');
-    const cluster = { ...draft, number: (counters.get(CLUSTER_RECORDS) ?? 0) + 1 };
-    counters.set(CLUSTER_RECORDS, cluster.number);
-    this.#hold(cluster);
+  start(
+    { owner, values, firstAlertId, endsAt }: Pick<Cluster, 'owner' | 'values' | 'firstAlertId' | 'endsAt'>,
+    bags: readonly Bag[],
+  ): Cluster {
+    if (this.#index.weight > MAX_WEIGHT) this.#makeRoom();
+    const number = (this.#counters.get(CLUSTER_RECORDS) ?? 0) + 1;
+    const startedAt = this.#host.now;
+    const cluster = { owner, number, values, firstAlertId, startedAt, endsAt, waiting: [], arrivals: [], sitnId: null };
+    this.#counters.set(CLUSTER_RECORDS, number);
+    this.#hold(cluster, bags);
     this.save(cluster);
     return cluster;
   }
@@ -75,10 +95,28 @@ export class OpenClusters {
     this.#records.set(String(cluster.number), cluster);
   }
 
-  setWaiting(cluster: Cluster, waiting: WaitingAlert[]): void {
-    this.#unlist(cluster);
-    cluster.waiting = waiting;
-    this.#list(cluster);
+  addWaiting(cluster: Cluster, member: WaitingAlert): void {
+    const [oldest] = cluster.waiting;
+    if (oldest && cluster.waiting.length >= MAX_WAITING) this.withdraw(cluster, oldest.alertId);
+    cluster.waiting = cluster.waiting.concat(member);
+    this.#list(cluster, member.alertId);
+    this.save(cluster);
+  }
+
+  /** A cluster ends with its last waiting alert. */
+  withdraw(cluster: Cluster, alertId: number): void {
+    this.#unlist(cluster, alertId);
+    cluster.waiting = cluster.waiting.filter((member) => member.alertId !== alertId);
+    if (cluster.waiting.length > 0) this.save(cluster);
+    else this.end(cluster);
+  }
+
+  /** From here on the Situation keeps the members. */
+  becomeSituation(cluster: Cluster, sitnId: number): void {
+    for (const { alertId } of cluster.waiting) this.#unlist(cluster, alertId);
+    cluster.waiting = [];
+    cluster.arrivals = [];
+    cluster.sitnId = sitnId;
     this.save(cluster);
   }
 
@@ -90,7 +128,7 @@ export class OpenClusters {
   }
 
   end(cluster: Cluster): void {
-    this.#unlist(cluster);
+    for (const { alertId } of cluster.waiting) this.#unlist(cluster, alertId);
     this.#all.delete(cluster);
     this.#index.delete(cluster);
     this.#host.timers.cancel(`cluster ${cluster.number}`);
@@ -101,10 +139,19 @@ export class OpenClusters {
     for (const cluster of this.#all) this.#host.timers.cancel(`cluster ${cluster.number}`);
   }
 
-  #hold(cluster: Cluster): void {
+  /** Ends the oldest tenth early. Those with a Situation go last, so that noise does not cut an incident short. */
+  #makeRoom(): void {
+    const byAge = [...this.#all];
+    for (const cluster of byAge.sort((a, b) => Number(a.sitnId !== null) - Number(b.sitnId !== null))) {
+      if (this.#index.weight <= MAX_WEIGHT * 0.9) return;
+      this.end(cluster);
+    }
+  }
+
+  #hold(cluster: Cluster, bags: readonly Bag[]): void {
     this.#all.add(cluster);
-    this.#index.add(cluster, this.#components.bagsOf(cluster.values));
-    this.#list(cluster);
+    this.#index.add(cluster, bags);
+    for (const { alertId } of cluster.waiting) this.#list(cluster, alertId);
     this.#endOnTime(cluster);
   }
 
@@ -112,20 +159,17 @@ export class OpenClusters {
     this.#host.timers.set(`cluster ${cluster.number}`, cluster.endsAt, () => this.end(cluster));
   }
 
-  #list(cluster: Cluster): void {
-    for (const { alertId } of cluster.waiting) {
-      this.#byWaitingAlert.set(
-        alertId,
-        [...this.waitedInBy(alertId), cluster].sort((a, b) => a.number - b.number),
-      );
-    }
+  #list(cluster: Cluster, alertId: number): void {
+    const clusters = this.waitedInBy(alertId).concat(cluster);
+    this.#byWaitingAlert.set(
+      alertId,
+      clusters.sort((a, b) => a.number - b.number),
+    );
   }
 
-  #unlist(cluster: Cluster): void {
-    for (const { alertId } of cluster.waiting) {
-      const others = this.waitedInBy(alertId).filter((other) => other !== cluster);
-      if (others.length > 0) this.#byWaitingAlert.set(alertId, others);
-      else this.#byWaitingAlert.delete(alertId);
-    }
+  #unlist(cluster: Cluster, alertId: number): void {
+    const others = this.waitedInBy(alertId).filter((other) => other !== cluster);
+    if (others.length > 0) this.#byWaitingAlert.set(alertId, others);
+    else this.#byWaitingAlert.delete(alertId);
   }
 }

@@ -1,21 +1,16 @@
 import { createHash } from 'node:crypto';
+import { type Bag, hashText } from '../../analysis/similarity.ts';
 import { ALERT_FIELDS } from '../../filter/fields.ts';
 import { compileFilter, type Matcher } from '../../filter/match.ts';
 import type { Alert } from '../../model/alert.ts';
 import { Severity } from '../../model/severity.ts';
 import type { Origin, Reason } from '../../model/situation.ts';
-import type { CorrelationHost, Placer } from '../correlator.ts';
+import { Status } from '../../model/status.ts';
+import type { CorrelationHost, Joining, Placer } from '../correlator.ts';
 import type { Match } from './cluster-index.ts';
 import { Components } from './components.ts';
 import { type Cluster, OpenClusters } from './open-clusters.ts';
 import type { Cookbook, Recipe } from './settings.ts';
-
-/** A cluster that never reaches its rate keeps only its latest alerts. */
-const MAX_WAITING = 1000;
-
-function total(scores: readonly number[]): number {
-  return scores.reduce((sum, score) => sum + score, 0);
-}
 
 /** One Recipe at work in one Cookbook. */
 export class ValueRecipe {
@@ -26,6 +21,7 @@ export class ValueRecipe {
   readonly #origin: Origin;
   /** An alert in an active Situation of this origin is left alone. */
   readonly #placedBy: Placer;
+  readonly #rivals: Placer;
   readonly #trigger: Matcher;
   readonly #exclusion: Matcher | undefined;
   readonly #seed: Matcher;
@@ -43,6 +39,7 @@ export class ValueRecipe {
     this.#host = host;
     this.#origin = { moolet: cookbook.name, recipe: name };
     this.#placedBy = cookbook.first_recipe_match_only ? { moolet: cookbook.name } : this.#origin;
+    this.#rivals = { ...this.#placedBy, exceptRecipe: name };
     this.#trigger = compileFilter(trigger, ALERT_FIELDS);
     this.#exclusion = exclusion ? compileFilter(exclusion, ALERT_FIELDS) : undefined;
     this.#seed = compileFilter(seed_alert, ALERT_FIELDS);
@@ -53,105 +50,128 @@ export class ValueRecipe {
       most: recipe.max_cook_for || cookbook.max_cook_for || first * 3,
     };
     this.#components = new Components(recipe);
-    const similarities = components.map((component) => component.similarity);
-    this.#clusters = new OpenClusters(host, this.fingerprint, this.#components, similarities);
+    this.#clusters = new OpenClusters(host, this.fingerprint, this.#components);
   }
 
   consider(alert: Alert): void {
     if (!this.#trigger(alert) || this.#exclusion?.(alert) || this.#host.isPlaced(alert, this.#placedBy)) return;
     const combinations = this.#components.valuesOf(alert);
-    const valuesKey = JSON.stringify(combinations);
+    const valuesHash = hashText(combinations.join('\0'));
     const waitedIn = this.#clusters.waitedInBy(alert.alert_id);
-    if (waitedIn[0]?.waiting.some((member) => member.alertId === alert.alert_id && member.valuesKey === valuesKey)) {
+    if (waitedIn[0]?.waiting.some((member) => member.alertId === alert.alert_id && member.valuesHash === valuesHash)) {
       for (const cluster of waitedIn) this.#ripen(cluster);
       return;
     }
-    for (const cluster of waitedIn) this.#withdraw(alert, cluster);
-    for (const values of combinations) this.#place(alert, values, valuesKey);
+
+    // The alert is new or has changed. If it was alone, its old values must not keep it from better company.
+    for (const cluster of waitedIn) {
+      if (cluster.waiting.length === 1 && cluster.arrivals.length === 0) this.#clusters.end(cluster);
+    }
+    const joined: Cluster[] = [];
+    for (const values of combinations) this.#place(alert, values, valuesHash, joined);
+    for (const cluster of this.#clusters.waitedInBy(alert.alert_id)) {
+      if (!joined.includes(cluster)) this.#clusters.withdraw(cluster, alert.alert_id);
+    }
+    if (combinations.length === 0) this.#standAlone(alert);
   }
 
   stop(): void {
     this.#clusters.stop();
   }
 
-  #withdraw(alert: Alert, cluster: Cluster): void {
-    const others = cluster.waiting.filter((member) => member.alertId !== alert.alert_id);
-    if (others.length > 0) this.#clusters.setWaiting(cluster, others);
-    else this.#clusters.end(cluster);
-  }
+  /** Adds the cluster that takes the alert to `joined`, since several items of a list may lead to the same one. */
+  #place(alert: Alert, values: string[], valuesHash: number, joined: Cluster[]): void {
+    const bags = this.#components.bagsOf(values);
+    const match = this.#bestMatch(bags);
+    if (match ? joined.includes(match.item) : !this.#mayStart(alert)) return;
+    const { first, extension, most } = this.#cookSeconds;
+    const { now } = this.#host;
+    const cluster =
+      match?.item ??
+      this.#clusters.start(
+        { owner: this.fingerprint, values, firstAlertId: alert.alert_id, endsAt: now + first },
+        bags,
+      );
+    joined.push(cluster);
 
-  #place(alert: Alert, values: string[], valuesKey: string): void {
-    const match = this.#bestMatch(values);
-    if (!match && (alert.severity === Severity.Clear || !this.#seed(alert))) return;
-    const cluster = match?.item ?? this.#start(alert, values);
-    if (this.#clusters.waitedInBy(alert.alert_id).includes(cluster)) return;
-    const { extension, most } = this.#cookSeconds;
-    if (match) this.#clusters.extend(cluster, Math.min(this.#host.now + extension, cluster.startedAt + most));
-
-    const reason = this.#reasonFor(match);
-    const situation = cluster.sitnId === null ? undefined : this.#host.activeSituation(cluster.sitnId);
-    if (situation) {
-      this.#host.add(situation, { alert, reason });
-      return;
+    const member = cluster.waiting.find(({ alertId }) => alertId === alert.alert_id);
+    if (member) {
+      member.valuesHash = valuesHash;
+      this.#clusters.save(cluster);
+    } else {
+      if (match) this.#clusters.extend(cluster, Math.min(now + extension, cluster.startedAt + most));
+      const reason = this.#reasonFor(alert, match);
+      const situation = cluster.sitnId === null ? undefined : this.#host.activeSituation(cluster.sitnId);
+      if (situation) this.#host.add(situation, { alert, reason });
+      else this.#clusters.addWaiting(cluster, { alertId: alert.alert_id, reason, valuesHash });
     }
-    this.#clusters.setWaiting(
-      cluster,
-      [...cluster.waiting, { alertId: alert.alert_id, reason, valuesKey }].slice(-MAX_WAITING),
-    );
-    this.#ripen(cluster);
+    if (cluster.sitnId === null) this.#ripen(cluster);
   }
 
-  #bestMatch(values: string[]): Match<Cluster> | undefined {
-    let best: Match<Cluster> | undefined;
-    for (const match of this.#clusters.matching(values)) {
-      if (this.#isSpent(match.item)) this.#clusters.end(match.item);
-      else if (!this.#closest) return match;
-      else if (!best || total(match.scores) > total(best.scores)) best = match;
+  /** An alert with nothing to compare is like no other, but a Recipe that needs only one alert must still show it. */
+  #standAlone(alert: Alert): void {
+    if (this.#threshold > 1 || this.#recipe.rate > 0 || !this.#mayStart(alert)) return;
+    this.#open([{ alert, reason: this.#reasonFor(alert, undefined) }]);
+  }
+
+  #mayStart(alert: Alert): boolean {
+    return alert.severity !== Severity.Clear && this.#seed(alert);
+  }
+
+  /** Ends the spent clusters that it meets on the way. */
+  #bestMatch(bags: readonly Bag[]): Match<Cluster> | undefined {
+    if (this.#closest) return this.#clusters.matches(bags).find((match) => !this.#endIfSpent(match.item));
+    for (;;) {
+      const match = this.#clusters.oldestMatch(bags);
+      if (!match || !this.#endIfSpent(match.item)) return match;
     }
-    return best;
   }
 
-  /** Its Situation was resolved or closed, or none of its waiting alerts counts any more. */
-  #isSpent(cluster: Cluster): boolean {
-    if (cluster.sitnId !== null) return !this.#host.activeSituation(cluster.sitnId);
-    return !cluster.waiting.some((member) => this.#freeAlert(member.alertId));
+  /** Spent: its Situation was resolved or closed, or none of its waiting alerts counts any more. */
+  #endIfSpent(cluster: Cluster): boolean {
+    const spent =
+      cluster.sitnId === null
+        ? !cluster.waiting.some((member) => this.#freeAlert(member.alertId))
+        : !this.#host.activeSituation(cluster.sitnId);
+    if (spent) this.#clusters.end(cluster);
+    return spent;
   }
 
-  /** A waiting alert stops counting once it is closed, or another Recipe has won it. */
+  /** A waiting alert stops counting once it is resolved or closed, or another Recipe has won it. */
   #freeAlert(alertId: number): Alert | undefined {
     const alert = this.#host.openAlert(alertId);
-    return alert && !this.#host.isPlaced(alert, { ...this.#placedBy, exceptRecipe: this.#recipe.name })
-      ? alert
-      : undefined;
+    return alert && alert.state !== Status.Resolved && !this.#host.isPlaced(alert, this.#rivals) ? alert : undefined;
   }
 
-  #start(alert: Alert, values: string[]): Cluster {
-    const { now } = this.#host;
-    const times = { startedAt: now, endsAt: now + this.#cookSeconds.first };
-    const empty = { waiting: [], arrivals: [], sitnId: null };
-    return this.#clusters.start({ owner: this.fingerprint, values, firstAlertId: alert.alert_id, ...times, ...empty });
-  }
-
-  #reasonFor(match: Match<Cluster> | undefined): Reason {
-    const scores = (match?.scores ?? []).map((score, at) => [
+  #reasonFor(alert: Alert, match: Match<Cluster> | undefined): Reason {
+    const { moolet, recipe } = this.#origin;
+    if (!match || match.item.firstAlertId === alert.alert_id)
+      return { moolet, recipe, matched_alert_id: null, scores: {} };
+    const scores = match.scores.map((score, at) => [
       this.#recipe.components[at]?.name,
       Math.round(score * 1000) / 1000,
     ]);
-    return { ...this.#origin, matched_alert_id: match?.item.firstAlertId ?? null, scores: Object.fromEntries(scores) };
+    return { moolet, recipe, matched_alert_id: match.item.firstAlertId, scores: Object.fromEntries(scores) };
+  }
+
+  get #threshold(): number {
+    return Math.max(this.#recipe.alert_threshold, this.#host.alertThreshold(this.#origin));
   }
 
   /** Notes an event in a cluster that is not yet a Situation, and makes it one if it now qualifies. */
   #ripen(cluster: Cluster): void {
-    const threshold = Math.max(this.#recipe.alert_threshold, this.#host.alertThreshold(this.#origin));
+    const threshold = this.#threshold;
     if (!this.#reachesRate(cluster) || cluster.waiting.length < threshold) return;
     const members = cluster.waiting.flatMap(({ alertId, reason }) => {
       const alert = this.#freeAlert(alertId);
       return alert ? [{ alert, reason }] : [];
     });
-    if (members.length < threshold) return;
-    cluster.sitnId = this.#host.open(this.#origin, this.#recipe.description || this.#recipe.name, members).sitn_id;
-    cluster.arrivals = [];
-    this.#clusters.setWaiting(cluster, []);
+    if (members.length < threshold || members.every(({ alert }) => alert.severity === Severity.Clear)) return;
+    this.#clusters.becomeSituation(cluster, this.#open(members));
+  }
+
+  #open(members: readonly Joining[]): number {
+    return this.#host.open(this.#origin, this.#recipe.description || this.#recipe.name, members).sitn_id;
   }
 
   #reachesRate(cluster: Cluster): boolean {
