@@ -4,7 +4,8 @@ import type { EventFields } from '../model/event.ts';
 import { asText, type Json } from '../model/json.ts';
 import type { EntropyModel } from './entropy-model.ts';
 import type { AnalyzerSettings, TextRules } from './settings.ts';
-import { hashText, TermReader, type Terms } from './terms.ts';
+import { TermReader, type Terms } from './terms.ts';
+import { hashText } from './tokens.ts';
 
 /** Texts with nothing left after masking all count as this one token. */
 const NO_TERMS = 0;

@@ -20,9 +20,17 @@ const FIRST_PARTITION = FIRST_CELL + CELLS;
 const FIRST_HISTOGRAM = FIRST_PARTITION + (1 << PARTITION_BITS);
 const LENGTH = FIRST_HISTOGRAM + HISTOGRAM_SLOTS * HISTOGRAM_BINS;
 
+function firstCellOf(key: number): number {
+  return FIRST_CELL + (Math.imul(key, 0x9e3779b1) >>> (32 - CELL_BITS));
+}
+
+function secondCellOf(key: number): number {
+  return FIRST_CELL + (Math.imul(key ^ (key >>> 13), 0x85ebca6b) >>> (32 - CELL_BITS));
+}
+
 function restore(saved: Uint8Array): Int32Array | undefined {
   try {
-    const numbers = new Int32Array(new Uint8Array(inflateSync(saved)).buffer);
+    const numbers = new Int32Array(new Uint8Array(inflateSync(saved, { maxOutputLength: LENGTH * 4 })).buffer);
     return numbers.length === LENGTH && numbers[VERSION] === FORMAT ? numbers : undefined;
   } catch {
     return undefined;
@@ -50,12 +58,14 @@ export class EntropyModel implements LearnedModel {
     let product = 1;
     let logSum = 0;
     for (const token of tokens) {
-      product *= 1 + this.#count(token ^ partition);
+      product *= 1 + this.#seen(token ^ partition);
       if (product > 1e200) {
         logSum += Math.log(product);
         product = 1;
       }
     }
+    // Only now, or a word that a new text repeats would look familiar.
+    for (const token of tokens) this.#count(token ^ partition);
     const events = (numbers[FIRST_PARTITION + (partition >>> (32 - PARTITION_BITS))] as number)++;
     const familiarity = (logSum + Math.log(product)) / tokens.length / Math.log(events + PRIOR_EVENTS);
     const aged = ++(numbers[EVENTS_SINCE_HALVING] as number) >= HALF_LIFE_EVENTS;
@@ -69,16 +79,18 @@ export class EntropyModel implements LearnedModel {
     return this.#numbers.subarray(start, start + HISTOGRAM_BINS);
   }
 
-  /** Returns the count before this sighting. */
-  #count(key: number): number {
+  #seen(key: number): number {
+    return Math.min(this.#numbers[firstCellOf(key)] as number, this.#numbers[secondCellOf(key)] as number);
+  }
+
+  #count(key: number): void {
     const numbers = this.#numbers;
-    const first = FIRST_CELL + (Math.imul(key, 0x9e3779b1) >>> (32 - CELL_BITS));
-    const second = FIRST_CELL + (Math.imul(key ^ (key >>> 13), 0x85ebca6b) >>> (32 - CELL_BITS));
+    const first = firstCellOf(key);
+    const second = secondCellOf(key);
     const seen = Math.min(numbers[first] as number, numbers[second] as number);
     if (seen === 0) (numbers[USED_CELLS] as number) += Number(numbers[first] === 0) + Number(numbers[second] === 0);
     if (numbers[first] === seen) numbers[first] = seen + 1;
     if (numbers[second] === seen) numbers[second] = seen + 1;
-    return seen;
   }
 
   #forget(): void {

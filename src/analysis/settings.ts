@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { ALERT_FIELDS, EVENT_FIELDS, resolveField } from '../filter/fields.ts';
 import { filterSchema } from '../filter/schema.ts';
 import { stemmingLanguages } from './stemming.ts';
-import { TOKEN_TYPES } from './tokens.ts';
+import { TOKEN_TYPES } from './token-types.ts';
 
 const STOP_WORDS = `a about after all also am an and any are as at be because been before being but by can could did do
   does for from had has have he her his how i if in into is it its may me might must my no nor not of on or our she
@@ -14,7 +14,8 @@ const DEFAULT_MASK = Object.fromEntries(MASKS.map((type) => [type, type === 'num
 
 const NOT_A_FIELD = 'is not a field of events';
 const isEventField = (name: string): boolean => resolveField(name, EVENT_FIELDS) !== undefined;
-const wordList = z.array(z.string().trim().min(1).max(100)).max(10_000);
+const word = z.string().trim().min(1).max(100).regex(/^\S*$/, 'must be one word, without spaces');
+const wordList = z.array(word).max(10_000);
 
 /** What one partition may set otherwise than the rest. */
 export const textRulesShape = {

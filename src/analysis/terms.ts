@@ -1,20 +1,12 @@
 import type { TextRules } from './settings.ts';
-import { stemmerFor } from './stemming.ts';
-import { hasUnspacedScript, type Token, tokenize } from './tokens.ts';
+import { FNV_OFFSET, FNV_PRIME } from './tokens.ts';
+import { WordRules } from './word-rules.ts';
 
 const CACHE_SLOTS = 1 << 15;
 /** A slot holds two hashes of a chunk, which tell it from any other, then how many terms it has, then the terms. */
 const SLOT_WIDTH = 8;
 const SLOT_TERMS = SLOT_WIDTH - 3;
 const SPACE = 32;
-const FNV_OFFSET = 0x811c9dc5 | 0;
-const FNV_PRIME = 0x01000193;
-
-export function hashText(text: string): number {
-  let hash = FNV_OFFSET;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), FNV_PRIME);
-  return hash;
-}
 
 function slotOf(hash: number): number {
   return ((hash ^ (hash >>> 15)) & (CACHE_SLOTS - 1)) * SLOT_WIDTH;
@@ -26,29 +18,13 @@ export interface Terms {
   hasPriorityWord: boolean;
 }
 
-/**
- * Applies masks, case folding, stop words and stemming. That takes microseconds, but what stands between two spaces
- * nearly always has been seen before, so each such chunk is worked out once.
- */
+/** What stands between two spaces nearly always has been seen before, so each such chunk is worked out once. */
 export class TermReader {
-  readonly #rules: TextRules;
-  readonly #stem: ((word: string) => string) | undefined;
-  readonly #stopWords: Set<string>;
-  readonly #priorityWords: Set<string>;
-  readonly #unspacedPriorityWords: string[];
+  readonly #rules: WordRules;
   #cache: Int32Array | undefined;
 
   constructor(rules: TextRules) {
-    const priorityWords = rules.priority_words ? rules.priority_words_list : [];
-    this.#rules = rules;
-    this.#stem = rules.stemming ? stemmerFor(rules.stemming_language) : undefined;
-    this.#stopWords = new Set(
-      rules.stop_words || rules.mask.stop_word ? rules.stop_words_list.map((word) => this.#fold(word)) : [],
-    );
-    this.#priorityWords = new Set(
-      priorityWords.flatMap((text) => [this.#fold(text), this.#normalize({ type: 'word', text })]),
-    );
-    this.#unspacedPriorityWords = priorityWords.filter(hasUnspacedScript);
+    this.#rules = new WordRules(rules);
   }
 
   /** Adds the terms of `text` to `into`. */
@@ -77,36 +53,17 @@ export class TermReader {
   }
 
   #learn(chunk: string, hash: number, check: number, into: Terms): void {
-    const { hashes, hasPriorityWord } = this.#analyse(chunk);
-    for (const term of hashes) into.hashes.push(term);
+    const first = into.hashes.length;
+    const hasPriorityWord = this.#rules.apply(chunk, into.hashes);
+    const count = into.hashes.length - first;
     into.hasPriorityWord ||= hasPriorityWord;
-    if (hasPriorityWord || hashes.length > SLOT_TERMS) return;
+    if (hasPriorityWord || count > SLOT_TERMS) return;
     this.#cache ??= new Int32Array(CACHE_SLOTS * SLOT_WIDTH);
-    this.#cache.set([hash, check, hashes.length, ...hashes], slotOf(hash));
-  }
-
-  #analyse(text: string): Terms {
-    const tokens = tokenize(text).filter((token) => !this.#isStopWord(token));
-    return {
-      // 30 bits, which V8 stores without boxing.
-      hashes: tokens
-        .filter((token) => !this.#rules.mask[token.type])
-        .map((token) => hashText(this.#normalize(token)) >> 2),
-      hasPriorityWord:
-        (this.#priorityWords.size > 0 && tokens.some((token) => this.#priorityWords.has(this.#normalize(token)))) ||
-        this.#unspacedPriorityWords.some((word) => text.includes(word)),
-    };
-  }
-
-  #isStopWord({ text }: Token): boolean {
-    return text.length <= this.#rules.stop_word_length || this.#stopWords.has(this.#fold(text));
-  }
-
-  #fold(text: string): string {
-    return (this.#rules.casefold ? text.toLowerCase() : text).normalize();
-  }
-
-  #normalize({ type, text }: Token): string {
-    return this.#stem && type === 'word' ? this.#stem(this.#fold(text)) : this.#fold(text);
+    const cache = this.#cache;
+    const slot = slotOf(hash);
+    cache[slot] = hash;
+    cache[slot + 1] = check;
+    cache[slot + 2] = count;
+    for (let at = 0; at < count; at++) cache[slot + 3 + at] = into.hashes[first + at] as number;
   }
 }

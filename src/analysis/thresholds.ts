@@ -3,7 +3,7 @@ import { compileFilter } from '../filter/match.ts';
 import type { Alert } from '../model/alert.ts';
 import { type EntropyModel, HISTOGRAM_BINS } from './entropy-model.ts';
 import { type EntropyChoice, type EntropyThreshold, GLOBAL_THRESHOLD } from './settings.ts';
-import { hashText } from './terms.ts';
+import { hashText } from './tokens.ts';
 
 /** When one bin is this full, all are halved, so that a percentage follows recent events. */
 const FULL_BIN = 1 << 14;

@@ -1,94 +1,168 @@
-import { isIP } from 'node:net';
-
-export const TOKEN_TYPES = [
-  'url',
-  'email',
-  'guid',
-  'mac_address',
-  'ip_address',
-  'date_time',
-  'oid',
-  'hex',
-  'number',
-  'path',
-  'word',
-] as const;
-
-export type TokenType = (typeof TOKEN_TYPES)[number];
+import { shapeOf, TOKEN_TYPES, type TokenType, typeOfLetters } from './token-types.ts';
 
 export interface Token {
   type: TokenType;
   text: string;
 }
 
-/** Longer runs are read in pieces, which keeps every pattern below cheap. */
+/** Longer runs are read in pieces, so that patterns see short texts and the time stays linear. */
 const MAX_PIECE_CHARS = 512;
-const MONTH = '(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)';
-const TIME = String.raw`\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?:[ap]m|[AP]M|Z|[+-]\d\d:?\d\d)?`;
-const DATE = String.raw`\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/](?:\d\d?|${MONTH})[-/]\d{2,4}|\d\d?\.\d\d?\.\d{4}`;
-const NAMED_DAY = `${MONTH}(?:r?uary|ch|il|e|y|ust|tember|ober|ember)?|Mon|Tue|Wed|Thu|Fri|Sat|Sun`;
-
-function isAddress(text: string): boolean {
-  return isIP(text.replace(/\/\d{1,3}$/, '')) !== 0 || isIP(text.replace(/:\d{1,5}$/, '')) === 4;
-}
-
-/** The first that fits wins. */
-const SHAPES: [TokenType, { test(text: string): boolean }][] = [
-  ['url', /^[a-z][a-z\d+.-]*:\/\/./i],
-  ['email', /^[\p{L}\d._%+-]+@[\p{L}\d-]+(?:\.[\p{L}\d-]+)+$/u],
-  ['guid', /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i],
-  ['mac_address', /^(?:[\da-f]{2}(?:[:-][\da-f]{2}){5}|[\da-f]{4}(?:\.[\da-f]{4}){2})$/i],
-  ['ip_address', { test: isAddress }],
-  ['date_time', new RegExp(`^(?:(?:${DATE})(?:[T_:]${TIME})?|${TIME}|${NAMED_DAY})$`)],
-  ['oid', /^\.?\d+(?:\.\d+){4,}$/],
-  ['hex', /^0x[\da-f]+$/i],
-  ['number', /^[+-]?\d+(?:[.,/]\d+)*(?:e[+-]?\d+)?(?:%|[a-zµ°]{1,4}(?:\/s)?)?$/i],
-  ['path', /^(?:[a-z]:[\\/]|[~.]{0,2}[\\/]+[^\\/]|[\w.-]+[\\/][\w.-]+[\\/.][a-z])/i],
-];
+/** How many `key=` or `key:` are taken off one piece before the rest is read as words. */
+const MAX_KEYS = 8;
+export const FNV_OFFSET = 0x811c9dc5 | 0;
+export const FNV_PRIME = 0x01000193;
 
 const UNSPACED = String.raw`\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}\p{sc=Tibetan}`;
-const UNSPACED_RUN = new RegExp(`((?:(?=[\\p{L}\\p{M}])[${UNSPACED}])+)`, 'u');
-const SEPARATORS = /[\s()[\]{}<>"|;，。、；：！？（）「」]+|,(?!\d)/;
-const EDGE_PUNCTUATION = /^['`,*#]+|['`,*.:!?]+$/g;
+const UNSPACED_LETTER = new RegExp(`(?=[\\p{L}\\p{M}])[${UNSPACED}]`, 'u');
+const SEPARATOR_CHARACTER = /[\s\p{Cc}()[\]{}<>"|;，。、；：！？（）「」]/u;
+const LEADING_PUNCTUATION = "'`,*#";
+const TRAILING_PUNCTUATION = "'`,*.:!?";
+const KEY = /^[\p{L}\w.-]+(?=[=:].)/u;
 const WORDS = /[\p{L}\p{N}\p{M}]+(?:[-_.'][\p{L}\p{N}\p{M}]+)*|\p{Extended_Pictographic}/gu;
+const COMMA = 44;
 
-function shaped(text: string): Token | undefined {
-  const type = SHAPES.find(([, shape]) => shape.test(text))?.[0];
-  return type && { type, text };
+// Kinds of character are bits, so that one number tells which of them a piece holds.
+const [LETTER, DIGIT, OTHER, SEPARATOR, UNSPACED_KIND] = [1, 2, 4, 8, 16];
+const kindByCodePoint = new Uint8Array(0x110000);
+
+function classify(character: string): number {
+  if (/[a-zA-Z]/.test(character)) return LETTER;
+  if (/\d/.test(character)) return DIGIT;
+  if (SEPARATOR_CHARACTER.test(character)) return SEPARATOR;
+  return UNSPACED_LETTER.test(character) ? UNSPACED_KIND : OTHER;
 }
 
-/** Whole if it has a known shape; else the two sides of `key=value` or `key:value`; else its words. */
-function readPiece(piece: string): Token[] {
-  const text = piece.replace(EDGE_PUNCTUATION, '');
-  const token = shaped(text);
-  if (token) return [token];
-  const pair = /^([\p{L}\w.-]+)[=:](.+)$/u.exec(text);
-  if (pair) return pair.slice(1).flatMap(readPiece);
-  return (text.match(WORDS) ?? []).map((word) => shaped(word) ?? { type: 'word', text: word });
+/** The end of the text counts as a separator, and so does a comma unless a digit follows. */
+function kindAt(text: string, at: number): number {
+  if (at >= text.length) return SEPARATOR;
+  const code = text.codePointAt(at) as number;
+  if (code === COMMA) {
+    const next = text.charAt(at + 1);
+    return next >= '0' && next <= '9' ? OTHER : SEPARATOR;
+  }
+  kindByCodePoint[code] ||= classify(String.fromCodePoint(code));
+  return kindByCodePoint[code] as number;
 }
 
-/** Overlapping pairs of characters stand in for words. That needs no dictionary, and is the same on every machine. */
-function readUnspaced(run: string): Token[] {
-  const characters = [...run];
-  const starts = characters.length === 1 ? characters : characters.slice(0, -1);
-  return starts.map((first, at) => ({ type: 'word', text: first + (characters[at + 1] ?? '') }));
+function afterCharacter(text: string, at: number): number {
+  return at + ((text.codePointAt(at) as number) > 0xffff ? 2 : 1);
 }
 
-export function hasUnspacedScript(text: string): boolean {
-  return UNSPACED_RUN.test(text);
+function doubled(numbers: Int32Array): Int32Array {
+  const larger = new Int32Array(numbers.length * 2);
+  larger.set(numbers);
+  return larger;
 }
 
-export function tokenize(text: string): Token[] {
-  const tokens: Token[] = [];
-  for (const [at, run] of text.split(UNSPACED_RUN).entries()) {
-    if (at % 2 === 1) tokens.push(...readUnspaced(run));
-    else {
-      for (const piece of run.split(SEPARATORS)) {
-        for (let start = 0; start < piece.length; start += MAX_PIECE_CHARS) {
-          tokens.push(...readPiece(piece.slice(start, start + MAX_PIECE_CHARS)));
-        }
+export function hashText(text: string, start = 0, end = text.length): number {
+  let hash = FNV_OFFSET;
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ text.charCodeAt(at), FNV_PRIME);
+  return hash;
+}
+
+/** Finds the tokens of a text. Each scan overwrites the first `count` places of the arrays, and may replace them. */
+export class Tokenizer {
+  count = 0;
+  starts: Int32Array = new Int32Array(16);
+  ends: Int32Array = new Int32Array(16);
+  /** Indexes into TOKEN_TYPES. */
+  types: Int32Array = new Int32Array(16);
+  /** Of each token as it is written, case included. */
+  hashes: Int32Array = new Int32Array(16);
+  #text = '';
+
+  scan(text: string): number {
+    this.#text = text;
+    this.count = 0;
+    for (let at = 0; at < text.length; ) {
+      const kind = kindAt(text, at);
+      if (kind === SEPARATOR) at++;
+      else at = kind === UNSPACED_KIND ? this.#scanUnspaced(at) : this.#scanPiece(at);
+    }
+    return this.count;
+  }
+
+  typeAt(index: number): TokenType {
+    return TOKEN_TYPES[this.types[index] as number] as TokenType;
+  }
+
+  textAt(index: number): string {
+    return this.#text.slice(this.starts[index], this.ends[index]);
+  }
+
+  /** Overlapping pairs of characters stand in for words, which needs no dictionary. Returns where the run ends. */
+  #scanUnspaced(start: number): number {
+    const text = this.#text;
+    let first = start;
+    let second = afterCharacter(text, first);
+    if (kindAt(text, second) !== UNSPACED_KIND) this.#add(first, second, 'word');
+    while (kindAt(text, second) === UNSPACED_KIND) {
+      const end = afterCharacter(text, second);
+      this.#add(first, end, 'word');
+      first = second;
+      second = end;
+    }
+    return second;
+  }
+
+  /** Reads up to the next separator, and returns where that is. Plain words and integers skip the patterns. */
+  #scanPiece(start: number): number {
+    const text = this.#text;
+    let kinds = 0;
+    let end = start;
+    for (; end - start < MAX_PIECE_CHARS; end = afterCharacter(text, end)) {
+      const kind = kindAt(text, end);
+      if (kind >= SEPARATOR) break;
+      kinds |= kind;
+    }
+    if (kinds === DIGIT) this.#add(start, end, 'number');
+    else if (kinds === LETTER) this.#add(start, end, typeOfLetters(text.slice(start, end)));
+    else this.#addMixed(start, end, MAX_KEYS);
+    return end;
+  }
+
+  /** Whole if it has a known shape; else the two sides of `key=value` or `key:value`; else its words. */
+  #addMixed(from: number, to: number, keysLeft: number): void {
+    let start = from;
+    let end = to;
+    while (start < end && LEADING_PUNCTUATION.includes(this.#text.charAt(start))) start++;
+    while (start < end && TRAILING_PUNCTUATION.includes(this.#text.charAt(end - 1))) end--;
+    const piece = this.#text.slice(start, end);
+    const type = shapeOf(piece);
+    const key = type || keysLeft === 0 ? undefined : KEY.exec(piece)?.[0];
+    if (type) this.#add(start, end, type);
+    else if (key) {
+      this.#addMixed(start, start + key.length, 0);
+      this.#addMixed(start + key.length + 1, end, keysLeft - 1);
+    } else {
+      for (const { 0: word, index } of piece.matchAll(WORDS)) {
+        this.#add(start + index, start + index + word.length, (word !== piece && shapeOf(word)) || 'word');
       }
     }
   }
-  return tokens;
+
+  #add(start: number, end: number, type: TokenType): void {
+    const index = this.count++;
+    if (index === this.starts.length) {
+      this.starts = doubled(this.starts);
+      this.ends = doubled(this.ends);
+      this.types = doubled(this.types);
+      this.hashes = doubled(this.hashes);
+    }
+    this.starts[index] = start;
+    this.ends[index] = end;
+    this.types[index] = TOKEN_TYPES.indexOf(type);
+    this.hashes[index] = hashText(this.#text, start, end);
+  }
+}
+
+const shared = new Tokenizer();
+
+/** The tokens as objects, for callers that run rarely. */
+export function tokenize(text: string): Token[] {
+  return Array.from({ length: shared.scan(text) }, (_, at) => ({ type: shared.typeAt(at), text: shared.textAt(at) }));
+}
+
+export function hasUnspacedScript(text: string): boolean {
+  return UNSPACED_LETTER.test(text);
 }

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { Analyzer } from '../../src/analysis/analyzer.ts';
+import { Analyzer, significanceOf } from '../../src/analysis/analyzer.ts';
 import { EntropyModel } from '../../src/analysis/entropy-model.ts';
-import { analyzerSchema } from '../../src/analysis/settings.ts';
+import { analyzerSchema, entropyThresholdSchema } from '../../src/analysis/settings.ts';
 import { EntropyThresholds } from '../../src/analysis/thresholds.ts';
 import { tokenize } from '../../src/analysis/tokens.ts';
 import { readEvent } from '../../src/model/read-event.ts';
@@ -131,4 +131,41 @@ test('thresholds hold back by value or by share, globally or for a manager', () 
     [admitted('global'), admitted('manager'), admitted('explicit_value', 0.5), admitted('none')],
     [70, 10, 50, 100],
   );
+});
+
+test('a new text scores 1 even if it repeats a word', () => {
+  assert.equal(scorer()('error error error'), 1);
+});
+
+test('a priority word counts as a part of a token or by its stem, but not as a stop word', () => {
+  const isPriority = (word, text, settings = {}) => {
+    const score = scorer({ priority_words: true, priority_words_list: [word], ...settings });
+    score(text);
+    return score(text) === 1;
+  };
+  assert.ok(isPriority('reboot', 'AUTO-REBOOT') && isPriority('reboot', 'ran /sbin/reboot'));
+  assert.ok(isPriority('fail', 'failing', { stemming: true }) && !isPriority('fail', 'failing'));
+  assert.ok(isPriority('503', 'status 503') && isPriority('db障害', 'DB障害です'));
+  assert.ok(!isPriority('low', 'allowed') && !isPriority('not', 'not here'));
+  assert.ok(!isPriority('reboot', 'reboot', { priority_words: false }));
+});
+
+test('stop words work in any script, and through their mask', () => {
+  assert.ok(areSame({ stop_words_list: ['しました'] }, '停止', '停止しました') && !areSame({}, '停止', '停止しました'));
+  assert.ok(areSame({ stop_words: false, mask: { stop_word: true } }, 'link', 'the link'));
+});
+
+test('settings that could have no effect are refused', () => {
+  assert.throws(() => analyzerSchema.parse({ priority_words_list: ['link down'] }), /one word/);
+  assert.throws(() => analyzerSchema.parse({ fields: ['colour'] }), /not a field/);
+  assert.throws(() => analyzerSchema.parse({ partition_by: 'colour' }), /not a field/);
+  assert.throws(() => analyzerSchema.parse({ mask: { colour: true } }), /colour/);
+  assert.throws(
+    () => entropyThresholdSchema.parse({ type: 'entropy_value', value: 0.5, filter: 'manager = "a"' }),
+    /needs a name/,
+  );
+});
+
+test('significance is the quarter that entropy falls in', () => {
+  assert.deepEqual([0, 0.2499, 0.25, 0.5, 0.75, 1].map(significanceOf), [0, 0, 1, 2, 3, 3]);
 });
