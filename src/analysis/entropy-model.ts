@@ -1,10 +1,11 @@
 import { deflateSync, inflateSync } from 'node:zlib';
 import type { LearnedModel } from '../model/durable.ts';
 
-const FORMAT = 1;
+const FORMAT = 2;
 const CELL_BITS = 19;
 const PARTITION_BITS = 12;
-const HISTOGRAM_SLOTS = 1024;
+/** More than a configuration may have thresholds, so that one in use is never dropped. */
+const MAX_HISTOGRAMS = 1024;
 export const HISTOGRAM_BINS = 101;
 
 const CELLS = 1 << CELL_BITS;
@@ -14,11 +15,12 @@ const HALF_LIFE_EVENTS = 1 << 22;
 /** Added to the number of events, so that the first few repeats on a new install do not look like constant noise. */
 const PRIOR_EVENTS = 16;
 
-// One array holds it all, so that a snapshot is its bytes.
+// One array holds all counts. A snapshot is its bytes, then those of each histogram behind its key.
 const [VERSION, USED_CELLS, EVENTS_SINCE_HALVING, FIRST_CELL] = [0, 1, 2, 3];
 const FIRST_PARTITION = FIRST_CELL + CELLS;
-const FIRST_HISTOGRAM = FIRST_PARTITION + (1 << PARTITION_BITS);
-const LENGTH = FIRST_HISTOGRAM + HISTOGRAM_SLOTS * HISTOGRAM_BINS;
+const LENGTH = FIRST_PARTITION + (1 << PARTITION_BITS);
+const SAVED_HISTOGRAM_LENGTH = 1 + HISTOGRAM_BINS;
+const MAX_SNAPSHOT_BYTES = (LENGTH + MAX_HISTOGRAMS * SAVED_HISTOGRAM_LENGTH) * Int32Array.BYTES_PER_ELEMENT;
 
 function firstCellOf(key: number): number {
   return FIRST_CELL + (Math.imul(key, 0x9e3779b1) >>> (32 - CELL_BITS));
@@ -30,8 +32,9 @@ function secondCellOf(key: number): number {
 
 function restore(saved: Uint8Array): Int32Array | undefined {
   try {
-    const numbers = new Int32Array(new Uint8Array(inflateSync(saved, { maxOutputLength: LENGTH * 4 })).buffer);
-    return numbers.length === LENGTH && numbers[VERSION] === FORMAT ? numbers : undefined;
+    const numbers = new Int32Array(new Uint8Array(inflateSync(saved, { maxOutputLength: MAX_SNAPSHOT_BYTES })).buffer);
+    const isWhole = numbers.length >= LENGTH && (numbers.length - LENGTH) % SAVED_HISTOGRAM_LENGTH === 0;
+    return isWhole && numbers[VERSION] === FORMAT ? numbers : undefined;
   } catch {
     return undefined;
   }
@@ -40,15 +43,25 @@ function restore(saved: Uint8Array): Int32Array | undefined {
 /** How often each token was seen in each partition: a count-min sketch of fixed size. */
 export class EntropyModel implements LearnedModel {
   readonly #numbers: Int32Array;
+  /** The one that was asked for longest ago comes first. */
+  readonly #histograms = new Map<number, Int32Array>();
 
   /** A snapshot that cannot be read costs only what was learned. */
   constructor(saved?: Uint8Array) {
-    this.#numbers = (saved && restore(saved)) ?? new Int32Array(LENGTH);
-    this.#numbers[VERSION] = FORMAT;
+    const numbers = (saved && restore(saved)) ?? new Int32Array(LENGTH);
+    numbers[VERSION] = FORMAT;
+    this.#numbers = numbers.subarray(0, LENGTH);
+    for (let at = LENGTH; at < numbers.length; at += SAVED_HISTOGRAM_LENGTH) {
+      this.#histograms.set(numbers[at] as number, numbers.subarray(at + 1, at + SAVED_HISTOGRAM_LENGTH));
+    }
   }
 
   save(): Uint8Array {
-    return deflateSync(this.#numbers, { level: 1 });
+    const histograms = [...this.#histograms].flatMap(([key, counts]) => [key, ...counts]);
+    const numbers = new Int32Array(LENGTH + histograms.length);
+    numbers.set(this.#numbers);
+    numbers.set(histograms, LENGTH);
+    return deflateSync(numbers, { level: 1 });
   }
 
   /** The mean surprise of an event's tokens, `1 - ln(1 + seen) / ln(events + 16)`, before they are counted. */
@@ -75,8 +88,12 @@ export class EntropyModel implements LearnedModel {
 
   /** Counts of entropy in hundredths, for whatever `key` stands for. It is a live view. */
   histogram(key: number): Int32Array {
-    const start = FIRST_HISTOGRAM + (key & (HISTOGRAM_SLOTS - 1)) * HISTOGRAM_BINS;
-    return this.#numbers.subarray(start, start + HISTOGRAM_BINS);
+    const histograms = this.#histograms;
+    const histogram = histograms.get(key) ?? new Int32Array(HISTOGRAM_BINS);
+    histograms.delete(key);
+    histograms.set(key, histogram);
+    if (histograms.size > MAX_HISTOGRAMS) histograms.delete(histograms.keys().next().value as number);
+    return histogram;
   }
 
   #seen(key: number): number {
@@ -96,7 +113,7 @@ export class EntropyModel implements LearnedModel {
   #forget(): void {
     const numbers = this.#numbers;
     let used = 0;
-    for (let at = FIRST_CELL; at < FIRST_HISTOGRAM; at++) {
+    for (let at = FIRST_CELL; at < LENGTH; at++) {
       (numbers[at] as number) >>= 1;
       if (at < FIRST_PARTITION && numbers[at] !== 0) used++;
     }

@@ -169,3 +169,33 @@ test('settings that could have no effect are refused', () => {
 test('significance is the quarter that entropy falls in', () => {
   assert.deepEqual([0, 0.2499, 0.25, 0.5, 0.75, 1].map(significanceOf), [0, 0, 1, 2, 3, 3]);
 });
+
+test('each of many percentage thresholds keeps a distribution of its own, through a snapshot too', () => {
+  const managers = Array.from({ length: 300 }, (_, at) => `manager ${at}`);
+  const settings = managers.map((name) => ({ name, type: 'percentage_reduction', value: 0.5, filter: '' }));
+  const alertsOf = (manager, at) => [0, 1].map((step) => ({ manager, entropy: 0.005 + ((at % 90) + step) / 100 }));
+  const alerts = managers.flatMap(alertsOf);
+  const model = new EntropyModel();
+  const thresholds = new EntropyThresholds(settings, model);
+  for (const alert of alerts) thresholds.observe(alert);
+  const restored = new EntropyModel(model.save());
+  assert.deepEqual(restored.save(), model.save());
+  for (const each of [thresholds, new EntropyThresholds(settings, restored)]) {
+    assert.deepEqual(
+      alerts.map(each.gate({ threshold_type: 'manager', entropy_threshold: 0 })),
+      managers.flatMap(() => [false, true]),
+    );
+  }
+});
+
+test('a threshold with a filter covers what matches, and the rest falls back to the global one', () => {
+  const admits = new EntropyThresholds(
+    [
+      { name: 'default', type: 'entropy_value', value: 0.2, filter: '' },
+      { name: 'lab', type: 'entropy_value', value: 0.8, filter: 'source = "lab"' },
+    ],
+    new EntropyModel(),
+  ).gate({ threshold_type: 'manager', entropy_threshold: 0 });
+  assert.ok(!admits({ source: 'lab', entropy: 0.5 }) && admits({ source: 'lab', entropy: 0.8 }));
+  assert.ok(admits({ source: 'shop', entropy: 0.5 }) && !admits({ source: 'shop', entropy: 0.1 }));
+});
