@@ -30,13 +30,12 @@ function literal(text: string): string {
     .replace(/[\\^$.*+?()[\]{}|-]/g, '\\$&');
 }
 
-/** A backslash before a letter that has no meaning is kept, so that Windows paths can be written as they are. */
+/** A backslash before a letter or digit that has no meaning is kept, so that Windows paths can be written as they are. */
 function character(piece: string): string {
   if (piece[0] !== '\\' || piece.length === 1) return literal(piece);
   if (piece.length > 3) return literal(String.fromCharCode(Number.parseInt(piece.slice(2), 16)));
   const escaped = piece.slice(1);
-  if (/\d/.test(escaped)) refuse('a pattern cannot have back-references');
-  return literal(CONTROLS[escaped] ?? (/[a-z]/i.test(escaped) ? piece : escaped));
+  return literal(CONTROLS[escaped] ?? (/[a-z\d]/i.test(escaped) ? piece : escaped));
 }
 
 function characterClass(piece: string): string {
@@ -62,6 +61,7 @@ function atom(piece: string): string {
 function portablePieces(source: string): string[] {
   const repeatsByDepth = [1];
   let repeatable = 0;
+  let hasGroup = false;
   return (source.match(PIECE) ?? []).map((piece) => {
     const before = repeatable;
     repeatable = 0;
@@ -75,6 +75,7 @@ function portablePieces(source: string): string[] {
     if (piece[0] === '(') {
       if (!/^\((\?:|\?<\w+>)?$/.test(piece)) refuse('a pattern cannot have look-around or flags');
       repeatsByDepth.push(1);
+      hasGroup = true;
       return '(?:';
     }
     if (piece === ')') {
@@ -82,6 +83,7 @@ function portablePieces(source: string): string[] {
       repeatsByDepth.push(Math.max(repeatable, repeatsByDepth.pop() ?? 1));
       return piece;
     }
+    if (hasGroup && /^\\\d/.test(piece)) refuse('a pattern cannot have back-references');
     if (['^', '$', '|', '\\b'].includes(piece)) return piece;
     repeatable = 1;
     return atom(piece);

@@ -57,6 +57,7 @@ const CASES = [
   [`description matches 'it''s "fine".日本'`, [3]],
   ['source matches "^db-é$"', [3]],
   ['source matches "[^a-z\\d-]"', [3]],
+  ['description not matches "D:\\Backup\\2019"', [1, 2, 3, 4]],
   ['source LIKE "WEB-0_"', [1, 2]],
   ['description like "%50\\%"', [2]],
   ['source not like "web%"', [3, 4]],
