@@ -3,9 +3,11 @@ import type { Endpoint } from './endpoint.ts';
 import { alertEndpoints } from './graze/alerts.ts';
 import { analyserEndpoints } from './graze/analyser.ts';
 import { cookbookEndpoints } from './graze/cookbooks.ts';
+import { maintenanceEndpoints } from './graze/maintenance.ts';
 import { mergeGroupEndpoints } from './graze/merge-groups.ts';
 import { situationEndpoints } from './graze/situations.ts';
 import { systemEndpoints } from './graze/system.ts';
+import { ownSituationEndpoints } from './situations.ts';
 
 /** In an order in which their examples work one after the other. */
 export const ENDPOINTS: readonly Endpoint[] = [
@@ -15,5 +17,7 @@ export const ENDPOINTS: readonly Endpoint[] = [
   ...cookbookEndpoints,
   ...mergeGroupEndpoints,
   ...analyserEndpoints,
+  ...maintenanceEndpoints,
+  ...ownSituationEndpoints,
   ...deadLetterEndpoints,
 ];

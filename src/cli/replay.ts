@@ -36,25 +36,36 @@ export async function replay(file: string, options: { out: string; config?: stri
     throw new Refusal('invalid', `Cannot write to ${options.out}: ${messageOf(error)}.`);
   });
 
-  const outcomes: (Alert | BadEvent)[] = [];
+  const outcomes: ({ alert: Alert; description: string } | BadEvent)[] = [];
   const created: Situation[] = [];
   for await (const lines of readEventFile(file)) {
     for (const entry of lines.flatMap((line) => readMessage(line).entries)) {
-      outcomes.push(entry instanceof BadEvent ? entry : engine.process(entry, entry.agent_time));
+      outcomes.push(
+        entry instanceof BadEvent
+          ? entry
+          : { alert: engine.process(entry, entry.agent_time), description: entry.description },
+      );
     }
     for (const situation of engine.takeChanges().situations.created) created.push(situation);
   }
 
   const { situations: book, alerts } = engine.state;
   const sizeOf = (sitnId: number): number => book.get(sitnId)?.total_alerts ?? 0;
-  await writeLines(join(options.out, 'events.jsonl'), outcomes, (outcome) =>
-    outcome instanceof BadEvent
-      ? { alert_id: null, situation_id: null, refused: outcome.reason }
-      : {
-          alert_id: outcome.alert_id,
-          situation_id: outcome.sitn_list.toSorted((a, b) => sizeOf(b) - sizeOf(a))[0] ?? null,
-        },
-  );
+  const templateIds = new Map<string, number>();
+  await writeLines(join(options.out, 'events.jsonl'), outcomes, (outcome) => {
+    if (outcome instanceof BadEvent)
+      return { alert_id: null, template_id: null, situation_id: null, refused: outcome.reason };
+    // Like Situations, templates are told as they stand after all merges.
+    const template = engine.templateOf(outcome.description);
+    if (!templateIds.has(template)) templateIds.set(template, templateIds.size + 1);
+    const [largest = null] = outcome.alert.sitn_list.toSorted((a, b) => sizeOf(b) - sizeOf(a));
+    return {
+      alert_id: outcome.alert.alert_id,
+      template_id: templateIds.get(template),
+      template,
+      situation_id: largest,
+    };
+  });
   const standing = created.filter((situation) => situation.superseded_by === null);
   await writeLines(join(options.out, 'situations.jsonl'), standing, (situation) => ({
     situation_id: situation.sitn_id,

@@ -1,4 +1,5 @@
 import { significanceOf } from '../analysis/analyzer.ts';
+import type { TemplateMiner } from '../analysis/templates.ts';
 import type { Alert, Arrival } from '../model/alert.ts';
 import { type Event, IDENTITY_FIELDS } from '../model/event.ts';
 import { type JsonObject, measureJson, sameJson } from '../model/json.ts';
@@ -15,9 +16,9 @@ export interface BuiltAlert extends Arrival {
   alert: Alert;
 }
 
-/** For an event that came without one. */
-function deriveSignature(event: Event): string {
-  const kind = event.class || event.type ? `${event.class}::${event.type}` : event.description;
+/** For an event that came without one. A raw log line is known by its template, so that its values may vary. */
+export function deriveSignature(event: Event, templates: TemplateMiner): string {
+  const kind = event.class || event.type ? `${event.class}::${event.type}` : templates.learn(event.description);
   return boundedSignature(`${event.source}::${kind}`);
 }
 
@@ -106,7 +107,6 @@ export function buildAlert(state: State, event: Event, entropy: number): BuiltAl
   const receivedAt = Math.floor(state.now);
   const believable = event.agent_time > 0 && event.agent_time <= receivedAt + EVENT_LIMITS.clockSkewSeconds;
   const eventTime = believable ? event.agent_time : receivedAt;
-  if (event.signature === '') event.signature = deriveSignature(event);
   state.counters.total_events++;
 
   const alert = state.alerts.withSignature(event.signature);

@@ -1,4 +1,5 @@
 import type { CorrelationHost, Joining, Placer } from '../correlation/correlator.ts';
+import { hasMacros, labelOf, MOST_LABELLED_ALERTS } from '../correlation/labeler.ts';
 import { MergeGroups, situationSimilarity } from '../correlation/merge-groups.ts';
 import type { Alert } from '../model/alert.ts';
 import type { LearnedModel, Records, Timers } from '../model/durable.ts';
@@ -11,11 +12,16 @@ export class Clustering implements CorrelationHost {
   readonly timers: Timers;
   readonly #state: State;
   readonly #groups: MergeGroups;
+  /** The descriptions that have macros, by Recipe. */
+  readonly #labels = new Map<string, string>();
 
   constructor(state: State) {
     this.#state = state;
     this.timers = state.timers;
     this.#groups = new MergeGroups(state.configuration.default_merge_group, state.configuration.merge_groups);
+    for (const { name, description } of state.configuration.recipes) {
+      if (description && hasMacros(description)) this.#labels.set(name, description);
+    }
   }
 
   get now(): number {
@@ -61,12 +67,23 @@ export class Clustering implements CorrelationHost {
       this.#findTwin(origin, new Set(alerts.map((alert) => alert.alert_id)), alerts) ??
       situations.create({ moolet: origin.moolet, recipe: origin.recipe, description }, system);
     for (const { alert, reason } of members) situations.join(situation, alert.alert_id, reason, system.at);
+    this.#label(situation);
     return this.#mergeTwins(situation, alerts);
   }
 
   add(situation: Situation, { alert, reason }: Joining): void {
     const joined = this.#state.situations.join(situation, alert.alert_id, reason, Math.floor(this.now));
-    if (joined && alert.active_sitn_list.length > 1) this.#mergeTwins(situation, [alert]);
+    if (!joined) return;
+    if (situation.total_alerts <= MOST_LABELLED_ALERTS) this.#label(situation);
+    if (alert.active_sitn_list.length > 1) this.#mergeTwins(situation, [alert]);
+  }
+
+  #label(situation: Situation): void {
+    const template = this.#labels.get(situation.recipe);
+    if (template === undefined || situation.category !== 'Detected') return;
+    const { custom_info, ...fields } = labelOf(template, this.#state.situations.alertsOf(situation));
+    Object.assign(situation, fields, custom_info && { custom_info: { ...situation.custom_info, ...custom_info } });
+    this.#state.changes.situations.rewrite(situation);
   }
 
   /** Only a Situation that shares one of the `newcomers` can have grown more alike. */

@@ -73,6 +73,12 @@ export class Engine {
     this.state.alerts.rearm();
     this.state.situations.rearm();
     this.#pipeline = new Pipeline(this.state);
+    // What the new configuration makes due at once belongs in the same commit.
+    this.advanceTo(this.state.now);
+  }
+
+  templateOf(description: string): string {
+    return this.#pipeline.templates.find(description);
   }
 
   takeChanges(): Changes {

@@ -18,7 +18,7 @@ function spelling(name: string): string {
   return name.toLowerCase().replace(/[\s_]/g, '');
 }
 
-function defineFields(declarations: Declarations): FieldCatalog {
+export function defineFields(declarations: Declarations): FieldCatalog {
   return new Map(
     Object.entries(declarations).flatMap(([name, [kind, ...aliases]]) =>
       [name, ...aliases].map((alias): [string, Field] => [spelling(alias), { path: [name], kind }]),
@@ -92,4 +92,9 @@ export function resolveField(name: string, catalog: FieldCatalog): Field | undef
 export function fieldReader({ path }: Field): (object: object) => Json | undefined {
   const [name] = path;
   return path.length === 1 ? (object) => (object as Record<string, Json>)[name] : (object) => valueAt(object, path);
+}
+
+/** For Recipes and labels, where a name that is not a field of alerts is a key of custom_info. */
+export function alertValueReader(name: string): (alert: object) => Json | undefined {
+  return fieldReader(resolveField(name, ALERT_FIELDS) ?? { path: ['custom_info', ...name.split('.')], kind: 'json' });
 }

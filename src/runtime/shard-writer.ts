@@ -201,7 +201,10 @@ export class ShardWriter {
 
   async #reconfigure(): Promise<CommandOutcome> {
     const { version, configuration } = await readConfiguration(this.#services.database.background);
-    if (version !== this.#configurationVersion) await this.#engine.call('configure', [configuration]);
+    if (version === this.#configurationVersion) return { result: undefined };
+    // An idle engine's clock stands at its last input, and what this change sets off happens now.
+    if (this.#source?.backlog === 0) await this.#engine.call('advanceTo', [Date.now() / 1000]);
+    await this.#engine.call('configure', [configuration]);
     this.#configurationVersion = version;
     return { result: undefined };
   }

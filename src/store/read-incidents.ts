@@ -4,6 +4,7 @@ import { ALERT_FIELDS, type FieldCatalog, SITUATION_FIELDS } from '../filter/fie
 import { parseFilter } from '../filter/parse.ts';
 import { filterToSql } from '../filter/sql.ts';
 import { Refusal } from '../model/refusal.ts';
+import type { Membership } from '../model/situation.ts';
 import { INACTIVE_STATUSES, Status, SYSTEM_UID } from '../model/status.ts';
 import type { Db } from './database.ts';
 import { alerts, memberships, situations } from './schema/incidents.ts';
@@ -107,6 +108,11 @@ export async function readMemberIds(db: Db, sitnId: number, uniqueOnly: boolean)
     .where(and(eq(memberships.sitn_id, sitnId), uniqueOnly ? isUnique : undefined))
     .orderBy(memberships.alert_id);
   return rows.map((row) => row.id);
+}
+
+export function readMemberships(db: Db, sitnId: number, afterAlertId: number, limit: number): Promise<Membership[]> {
+  const where = and(eq(memberships.sitn_id, sitnId), gt(memberships.alert_id, afterAlertId));
+  return db.select().from(memberships).where(where).orderBy(memberships.alert_id).limit(limit);
 }
 
 /** Averages are over the active Situations. */

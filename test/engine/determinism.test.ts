@@ -7,9 +7,23 @@ import { START, TestEngine } from '../support/engine.ts';
 
 const CONFIGURATION = {
   grace_period_seconds: 40,
+  maintenance: {
+    windows: [50, 120, 300].map((id) => ({
+      id,
+      name: 'W',
+      filter: 'source like db%',
+      start_date_time: START + id,
+      duration: 80,
+    })),
+  },
   default_merge_group: { situation_similarity_limit: 0.5 },
   recipes: [
-    { name: 'source', cook_for_extension: 30, components: [{ name: 'source', similarity: 0.6, shingle_size: 2 }] },
+    {
+      name: 'source',
+      description: '$CITED(source) $$SERVICES(tags)',
+      cook_for_extension: 30,
+      components: [{ name: 'source', similarity: 0.6, shingle_size: 2 }],
+    },
     {
       name: 'text',
       cluster_by: 'closest_match',

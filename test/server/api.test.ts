@@ -135,6 +135,8 @@ describe('a running server', () => {
     await server.ingest({ source: 'r1', rack: 7 }, { source: 'r2', rack: 7 });
     const { sitn_id, total_alerts } = await eventually(() => [...feed.view.values()][0]);
     assert.equal(total_alerts, 2);
+    const [first, second] = (await server.request('GET', `/api/v1/situations/${sitn_id}/reasons`)).body.items;
+    assert.deepEqual([second.recipe, second.matched_alert_id, second.scores], ['Rack', first.alert_id, { rack: 1 }]);
     assert.ok((await server.graze('getActiveSituationIds')).sitn_ids.includes(sitn_id));
 
     await server.graze('assignSituation', { sitn_id, user_id: 3 });
@@ -201,6 +203,22 @@ describe('a running server', () => {
     await bus.close();
     await alertWhere('source = after');
     assert.equal((await alertWhere('source = retried')).count, 1);
+  });
+
+  test('holds an alert during a maintenance window, and releases it when the window is deleted', async () => {
+    const window = {
+      name: 'Now',
+      filter: 'source = patched',
+      start_date_time: Math.floor(Date.now() / 1000) - 5,
+      duration: 3600,
+    };
+    const { window_id } = await server.graze('createMaintenanceWindow', window);
+    await server.ingest({ source: 'patched', severity: 5 });
+    assert.deepEqual((await alertWhere(`custom_info.maintenance_id = ${window_id}`)).active_sitn_list, []);
+    await assert.rejects(server.graze('updateMaintenanceWindow', { window_id, timezone: 'Asia/Tokyo' }), /409/);
+    assert.equal((await server.graze('findMaintenanceWindows', { filter: 'name = Now' })).windows[0].id, window_id);
+    await server.graze('deleteMaintenanceWindows', { filter: `id = ${window_id}` });
+    assert.equal((await alertWhere('source = patched')).active_sitn_list.length, 1);
   });
 
   test('takes events from node-moog, unchanged', async () => {

@@ -1,5 +1,5 @@
 import { type Bag, bagOf } from '../../analysis/similarity.ts';
-import { ALERT_FIELDS, fieldReader, resolveField } from '../../filter/fields.ts';
+import { ALERT_FIELDS, alertValueReader, resolveField } from '../../filter/fields.ts';
 import type { Alert } from '../../model/alert.ts';
 import { asText } from '../../model/json.ts';
 import type { Component, Recipe } from './settings.ts';
@@ -13,9 +13,7 @@ const V1_SHINGLE_SIZE = 2;
 const REPORTER_FIELDS: readonly string[] = ['agent', 'agent_location', 'manager'];
 
 function textReader({ name, case_sensitive, treat_as }: Component): (alert: Alert) => string[] {
-  const read = fieldReader(
-    resolveField(name, ALERT_FIELDS) ?? { path: ['custom_info', ...name.split('.')], kind: 'json' },
-  );
+  const read = alertValueReader(name);
   const isList = treat_as?.toLowerCase() === 'list';
   return (alert) => {
     const value = read(alert);

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { checkEntropyChoice, entropyChoiceShape } from '../../analysis/settings.ts';
 import { ALERT_FIELDS } from '../../filter/fields.ts';
 import { filterSchema } from '../../filter/schema.ts';
+import { unknownMacros } from '../labeler.ts';
 
 /** Moogsoft's stages before clustering. Tocsin runs them as one chain, so each names the same alerts. */
 const UPSTREAM_MOOLETS = [
@@ -15,6 +16,15 @@ const YEAR_SECONDS = 366 * 86_400;
 
 const name = z.string().trim().min(1).max(255);
 const description = z.string().max(4096).nullable().default(null);
+const labelTemplate = z
+  .string()
+  .max(4096)
+  .superRefine((template, context) => {
+    for (const call of unknownMacros(template)) context.addIssue(`there is no macro ${call}`);
+  })
+  .nullable()
+  .default(null)
+  .describe('The description of its Situations. It may hold macros.');
 const seconds = z.int().min(0).max(YEAR_SECONDS).nullable();
 const alertFilter = filterSchema(ALERT_FIELDS).default('');
 const clusterBy = z.enum(['first_match', 'closest_match']);
@@ -33,7 +43,7 @@ const componentSchema = z.strictObject({
 
 export const recipeShape = {
   name,
-  description,
+  description: labelTemplate,
   version: z
     .string()
     .toUpperCase()

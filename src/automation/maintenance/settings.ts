@@ -1,0 +1,43 @@
+import { IANAZone } from 'luxon';
+import { z } from 'zod';
+import { ALERT_FIELDS } from '../../filter/fields.ts';
+import { filterSchema } from '../../filter/schema.ts';
+
+export const FIVE_YEARS_SECONDS = 157_784_630;
+
+export const windowShape = {
+  name: z.string().trim().min(1).max(255),
+  description: z.string().max(4096).default(''),
+  filter: filterSchema(ALERT_FIELDS).describe('The alerts that it covers.'),
+  start_date_time: z.int().min(0).max(1e11).describe('In epoch seconds.'),
+  duration: z.int().min(1).max(FIVE_YEARS_SECONDS).describe('In seconds.'),
+  forward_alerts: z.boolean().default(false).describe('True only marks the alerts, and clusters them as usual.'),
+  recurring_period: z.literal([0, 1]).default(0).describe('1 makes it recur.'),
+  recurring_period_units: z.literal([0, 2, 3, 4]).default(0).describe('2 daily, 3 weekly, 4 monthly.'),
+  timezone: z.string().refine(IANAZone.isValidZone, 'is not an IANA time zone, such as Europe/Paris').default('UTC'),
+};
+
+const windowSchema = z
+  .strictObject({
+    id: z.int().min(1),
+    ...windowShape,
+    last_updated: z.int().default(0),
+    updated_by: z.int().default(0),
+  })
+  .refine(
+    (window) => window.recurring_period === 0 || window.recurring_period_units !== 0,
+    'a recurring window needs recurring_period_units',
+  );
+
+export type MaintenanceWindow = z.output<typeof windowSchema>;
+
+export const maintenanceSchema = z
+  .strictObject({
+    /** So that the id of a deleted window is not given again. */
+    last_id: z.int().min(0).default(0),
+    windows: z.array(windowSchema).max(1000).default([]),
+  })
+  .refine(
+    ({ windows }) => new Set(windows.map(({ id }) => id)).size === windows.length,
+    'two windows have the same id',
+  );
