@@ -22,7 +22,10 @@ export interface EngineStatus {
   nextDueAt: number;
 }
 
-/** The engine as its thread offers it: every argument and result is cheap to move between threads. */
+/**
+ * The engine as its thread offers it: every argument and result is cheap to move between threads. No result may point
+ * at live state, since the next call can run before the result is sent.
+ */
 export class EngineHost {
   readonly #shard: number;
   readonly #engine: Engine;
@@ -52,7 +55,7 @@ export class EngineHost {
   /** Any other error may have left the state half changed, so it ends this engine, and the shard starts afresh. */
   run(command: Command): CommandOutcome {
     try {
-      return { result: this.#engine.run(command) };
+      return { result: structuredClone(this.#engine.run(command)) };
     } catch (error) {
       if (error instanceof Refusal) return { refusal: error.kind, message: error.message };
       throw error;
@@ -63,6 +66,11 @@ export class EngineHost {
     const { state } = this.#engine;
     const changes = this.#engine.takeChanges();
     const encoded = encodeChanges(this.#shard, changes, withModels ? state.saveModels() : []);
-    return { ...encoded, counters: state.counters, deadLetters: changes.deadLetters.length, faults: changes.faults };
+    return {
+      ...encoded,
+      counters: { ...state.counters },
+      deadLetters: changes.deadLetters.length,
+      faults: changes.faults,
+    };
   }
 }

@@ -55,6 +55,7 @@ test('every event is counted once, though the server and its children are killed
 
   await eventually(async () => (await server.totalEvents()) >= events.length);
   assert.deepEqual(faults, []);
+  assert.equal(await server.totalEvents(), events.length);
   assert.deepEqual(
     new Map((await server.alerts()).map((alert) => [alert.signature, [alert.count, alert.severity]])),
     expected,

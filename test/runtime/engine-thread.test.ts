@@ -1,0 +1,39 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { packMessages } from '../../src/bus/message-batch.ts';
+import { parseConfiguration } from '../../src/engine/configuration.ts';
+import { emptyShard } from '../../src/engine/saved-shard.ts';
+import { EngineThread } from '../../src/runtime/engine-thread.ts';
+import { START } from '../support/engine.ts';
+
+async function startThread(context) {
+  const thread = new EngineThread(assert.ifError);
+  context.after(() => thread.stop());
+  await thread.start(0, emptyShard(), parseConfiguration({}));
+  return thread;
+}
+
+const batchOf = (source) =>
+  packMessages([{ payload: Buffer.from(JSON.stringify({ source })), stream: 'default', receivedAt: START }]);
+
+test('a flush covers exactly the calls before it, however many are queued behind', async (context) => {
+  const thread = await startThread(context);
+  const calls = Array.from({ length: 200 }, (_, at) => [
+    thread.call('receive', [batchOf(`host-${at}`)]),
+    thread.call('flush', [false]),
+  ]);
+  const flushes = (await Promise.all(calls.flat())).filter(Boolean);
+  assert.deepEqual(
+    flushes.map((flush) => [flush.counters.total_events, flush.alertIds]),
+    calls.map((_, at) => [at + 1, `{${at + 1}}`]),
+  );
+});
+
+test('after a call has failed, nothing can be flushed', async (context) => {
+  const thread = await startThread(context);
+  const outcomes = await Promise.allSettled([thread.call('receive', [null]), thread.call('flush', [false])]);
+  assert.deepEqual(
+    outcomes.map(({ status }) => status),
+    ['rejected', 'rejected'],
+  );
+});
