@@ -21,7 +21,8 @@ export class EngineThread {
     filename: WORKER,
     minThreads: 1,
     maxThreads: 1,
-    concurrentTasksPerWorker: 4,
+    // Piscina's own queue does not keep order, so every call goes straight to the thread's port, which does.
+    concurrentTasksPerWorker: Number.MAX_SAFE_INTEGER,
     recordTiming: false,
     // Parsed events die young. Room for them saves most of the collector's work.
     resourceLimits: { maxYoungGenerationSizeMb: 96 },
