@@ -1,5 +1,5 @@
 import { createWriteStream } from 'node:fs';
-import { mkdir } from 'node:fs/promises';
+import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { parseConfiguration } from '../engine/configuration.ts';
@@ -72,6 +72,8 @@ export async function replay(file: string, options: { out: string; config?: stri
     description: situation.description,
     alert_ids: book.alertsOf(situation).map((alert) => alert.alert_id),
   }));
+  // Readers of this format expect the file. Cookbooks learn no relations, so it has no lines.
+  await writeFile(join(options.out, 'relations.jsonl'), '');
   const refused = outcomes.filter((outcome) => outcome instanceof BadEvent).length;
   console.log(
     `${outcomes.length} events (${refused} refused), ${alerts.openCount} alerts, ${standing.length} Situations.`,
