@@ -4,7 +4,7 @@ import { hasUnspacedScript, tokenize } from './tokens.ts';
 export type Bag = readonly number[];
 
 /** 52 bits, so that a double holds it and two unlike texts are as good as never taken for one. */
-export function hashText(text: string, start = 0, end: number = text.length): number {
+export function wideHash(text: string, start = 0, end: number = text.length): number {
   let low = 0x811c9dc5;
   let high = 0x2545f491;
   for (let at = start; at < end; at++) {
@@ -19,19 +19,19 @@ export function hashText(text: string, start = 0, end: number = text.length): nu
 
 function wordHashes(text: string): number[] {
   const words = hasUnspacedScript(text) ? tokenize(text).map((token) => token.text) : text.match(/[^\s,;()[\]{}"']+/g);
-  return words?.map((word) => hashText(word)) ?? [];
+  return words?.map((word) => wideHash(word)) ?? [];
 }
 
 function shingleHashes(text: string, size: number): number[] {
   const hashes: number[] = [];
-  for (let start = 0; start + size <= text.length; start++) hashes.push(hashText(text, start, start + size));
+  for (let start = 0; start + size <= text.length; start++) hashes.push(wideHash(text, start, start + size));
   return hashes;
 }
 
 /** A size of 0 or less means words. A text too short to have any is its own only member. */
 export function bagOf(text: string, shingleSize: number): Bag {
   const hashes = shingleSize > 0 ? shingleHashes(text, shingleSize) : wordHashes(text);
-  if (hashes.length === 0) return [hashText(text)];
+  if (hashes.length === 0) return [wideHash(text)];
   let previous = -1;
   return hashes
     .sort((a, b) => a - b)

@@ -23,6 +23,8 @@ export class EngineThread {
     maxThreads: 1,
     // Piscina's own queue does not keep order, so every call goes straight to the thread's port, which does.
     concurrentTasksPerWorker: Number.MAX_SAFE_INTEGER,
+    // With atomics, the thread runs all waiting calls before it answers the first, and then stands idle.
+    atomics: 'disabled',
     recordTiming: false,
     // Parsed events die young. Room for them saves most of the collector's work.
     resourceLimits: { maxYoungGenerationSizeMb: 96 },

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type Bag, hashText } from '../../analysis/similarity.ts';
+import { type Bag, wideHash } from '../../analysis/similarity.ts';
 import { ALERT_FIELDS } from '../../filter/fields.ts';
 import { compileFilter, type Matcher } from '../../filter/match.ts';
 import type { Alert } from '../../model/alert.ts';
@@ -56,7 +56,7 @@ export class ValueRecipe {
   consider(alert: Alert): void {
     if (!this.#trigger(alert) || this.#exclusion?.(alert) || this.#host.isPlaced(alert, this.#placedBy)) return;
     const combinations = this.#components.valuesOf(alert);
-    const valuesHash = hashText(combinations.join('\0'));
+    const valuesHash = wideHash(combinations.join('\0'));
     const waitedIn = this.#clusters.waitedInBy(alert.alert_id);
     if (waitedIn[0]?.waiting.some((member) => member.alertId === alert.alert_id && member.valuesHash === valuesHash)) {
       for (const cluster of waitedIn) this.#ripen(cluster);
