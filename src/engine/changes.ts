@@ -84,18 +84,43 @@ class ChangedSituations extends ChangedRows<Situation> {
   }
 }
 
-/** A row of a table that is written by key: `value` is null where it is to be deleted. */
-export interface KeyedChange<Key, Value> {
-  key: Key;
-  value: Value | null;
+type MembershipKey = Pick<Membership, 'sitn_id' | 'alert_id'>;
+
+/** Write `removed` before `added`: an alert may leave a Situation and come back. */
+class ChangedMemberships {
+  readonly #added: Membership[] = [];
+  /** With how many had been added by then. */
+  readonly #removed = new Map<string, MembershipKey & { after: number }>();
+
+  get size(): number {
+    return this.#added.length + this.#removed.size;
+  }
+
+  get added(): Membership[] {
+    if (this.#removed.size === 0) return this.#added;
+    return this.#added.filter((row, at) => at >= (this.#removed.get(`${row.sitn_id}:${row.alert_id}`)?.after ?? 0));
+  }
+
+  get removed(): MembershipKey[] {
+    return [...this.#removed.values()];
+  }
+
+  add(membership: Membership): void {
+    this.#added.push(membership);
+  }
+
+  remove(sitn_id: number, alert_id: number): void {
+    this.#removed.set(`${sitn_id}:${alert_id}`, { sitn_id, alert_id, after: this.#added.length });
+  }
 }
 
 /** What the engine did since the last commit. It points at live objects, so encode it before the next input. */
 export class Changes {
   readonly alerts = new ChangedRows<Alert>();
   readonly situations = new ChangedSituations();
-  readonly memberships = new Map<string, KeyedChange<Pick<Membership, 'sitn_id' | 'alert_id'>, Membership>>();
-  readonly records: KeyedChange<{ kind: string; key: string }, unknown>[] = [];
+  readonly memberships = new ChangedMemberships();
+  /** `value` is null where the record is to be deleted. */
+  readonly records: { kind: string; key: string; value: unknown }[] = [];
   readonly #recordsByKind = new Map<string, Map<string, { value: unknown }>>();
   readonly actions: Action[] = [];
   readonly threadEntries: ThreadEntry[] = [];
@@ -119,10 +144,6 @@ export class Changes {
     return this.alerts.size + this.situations.size + keyed + added;
   }
 
-  setMembership(sitnId: number, alertId: number, value: Membership | null): void {
-    this.memberships.set(`${sitnId}:${alertId}`, { key: { sitn_id: sitnId, alert_id: alertId }, value });
-  }
-
   /** Lets the Situation be found by what the alert is. */
   addTraits(sitnId: number, alert: Alert): void {
     this.traits.push({ trait: signatureTrait(alert), sitn_id: sitnId }, { trait: kindTrait(alert), sitn_id: sitnId });
@@ -137,7 +158,7 @@ export class Changes {
     const earlier = ofKind.get(key);
     if (earlier) earlier.value = value;
     else {
-      const change = { key: { kind, key }, value };
+      const change = { kind, key, value };
       ofKind.set(key, change);
       this.records.push(change);
     }

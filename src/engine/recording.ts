@@ -38,11 +38,9 @@ export class Recording {
     if (faults[0]) throw new Error(faults[0]);
     for (const alert of alerts.created) this.alerts.set(alert.alert_id, alert);
     for (const situation of situations.created) this.#situations.set(situation.sitn_id, situation);
-    for (const { key, value } of memberships.values()) {
-      const reasons = this.#memberships.get(key.alert_id) ?? new Map();
-      this.#memberships.set(key.alert_id, reasons);
-      if (value) reasons.set(key.sitn_id, value.reason);
-      else reasons.delete(key.sitn_id);
+    for (const { alert_id, sitn_id } of memberships.removed) this.#memberships.get(alert_id)?.delete(sitn_id);
+    for (const { alert_id, sitn_id, reason } of memberships.added) {
+      this.#memberships.set(alert_id, (this.#memberships.get(alert_id) ?? new Map()).set(sitn_id, reason));
     }
   }
 

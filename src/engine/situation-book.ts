@@ -157,12 +157,7 @@ export class SituationBook {
     situation.total_alerts = entry.members.size;
     changes.situations.touch(situation);
     this.#state.diagnoses.membersChanged(situation);
-    changes.setMembership(situation.sitn_id, alertId, {
-      sitn_id: situation.sitn_id,
-      alert_id: alertId,
-      added_at: at,
-      reason,
-    });
+    changes.memberships.add({ sitn_id: situation.sitn_id, alert_id: alertId, added_at: at, reason });
 
     const alert = alerts.get(alertId);
     if (!alert) return true;
@@ -190,7 +185,7 @@ export class SituationBook {
     alert.sitn_list = withId(alert.sitn_list, sitn_id, false);
     changes.situations.rewrite(situation);
     changes.alerts.rewrite(alert);
-    changes.setMembership(sitn_id, alert.alert_id, null);
+    changes.memberships.remove(sitn_id, alert.alert_id);
     return true;
   }
 

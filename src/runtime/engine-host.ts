@@ -8,6 +8,7 @@ import type { Counters } from '../engine/saved-shard.ts';
 import { Refusal, type RefusalKind } from '../model/refusal.ts';
 import { type EncodedChanges, encodeChanges } from '../store/encode-changes.ts';
 import { parseStoredShard, type StoredShard } from '../store/load-shard.ts';
+import { WireBuffer } from '../store/wire-buffer.ts';
 import type { FinishedLookup } from './lookup-runner.ts';
 
 /** An Error loses its class between threads, so a refusal travels as data. */
@@ -43,6 +44,7 @@ export interface EngineStatus {
 export class EngineHost {
   readonly #shard: number;
   readonly #engine: Engine;
+  readonly #wire = new WireBuffer();
 
   constructor(shard: number, stored: StoredShard, configuration: Configuration) {
     this.#shard = shard;
@@ -101,10 +103,11 @@ export class EngineHost {
     }
   }
 
+  /** What the last flush gave is overwritten, so call it only once that is committed. */
   flush(withModels: boolean): Flush {
     const { state } = this.#engine;
     const changes = this.#engine.takeChanges();
-    const encoded = encodeChanges(this.#shard, changes, withModels ? state.saveModels() : []);
+    const encoded = encodeChanges(this.#shard, changes, withModels ? state.saveModels() : [], this.#wire);
     return {
       ...encoded,
       counters: { ...state.counters },

@@ -1,83 +1,42 @@
 import { getTableName } from 'drizzle-orm';
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
-import { storableJson, storableText } from '../model/json.ts';
 import { ownColumns } from './schema/columns.ts';
+import type { WireBuffer } from './wire-buffer.ts';
+import { columnArray, copyLines, fieldOf } from './wire-rows.ts';
 
-/** SQL with its parameters already in Postgres's own notation, so that it crosses threads as a few long strings. */
-export interface Statement {
-  text: string;
-  parameters: (string | number | Uint8Array)[];
+/** Postgres works through a piece of this size in memory that it has used before. */
+export const ROWS_PER_PIECE = 1000;
+/** COPY takes two round trips of its own, which fewer rows do not repay. */
+const LEAST_COPIED_ROWS = 200;
+
+/** SQL with its parameters, or the lines that it copies, already in Postgres's own notation. */
+export type Statement =
+  { text: string; parameters: (string | number | Uint8Array)[] } | { text: string; lines: Uint8Array[] };
+
+/** Makes the statements for some rows, which are none where there are no rows. */
+export type BulkWrite = (out: WireBuffer, rows: readonly object[], shard: number) => Statement[];
+
+/** The rows as a query: `unnest` of one array for each column, and the shard if the table has one. */
+interface RowSource {
+  names: string;
+  select: string;
 }
 
-type Row = Record<string, unknown>;
-
-const NEEDS_CARE = /["\\\0]/;
-const JSON_ONLY_ESCAPE = /\\[^"\\]/;
-const UNSTORABLE_ESCAPE = /\\u(?:0000|d[89a-f])/;
-
-function quote(text: string): string {
-  return `"${NEEDS_CARE.test(text) ? storableText(text).replace(/["\\]/g, '\\$&') : text}"`;
-}
-
-function jsonText(value: unknown): string {
-  const json = JSON.stringify(value);
-  return UNSTORABLE_ESCAPE.test(json) ? JSON.stringify(storableJson(value)) : json;
-}
-
-/** JSON's writer is native, and writes what Postgres reads unless it needs an escape that only JSON has. */
-function arrayLiteral(items: readonly unknown[]): string {
-  const json = JSON.stringify(items);
-  if (!JSON_ONLY_ESCAPE.test(json)) return `{${json.slice(1, -1)}}`;
-  return `{${items.map((item) => (item === null ? 'NULL' : quote(String(item)))).join(',')}}`;
-}
-
-/** How a value that is not text, a number or a truth value is made text. */
-function encoderFor(type: string): ((value: never) => string) | undefined {
-  if (type === 'jsonb') return jsonText;
-  if (type === 'bytea') return (bytes: Uint8Array) => `\\x${Buffer.from(bytes).toString('hex')}`;
-  if (type === 'text[]') return arrayLiteral;
-  return type.endsWith('[]') ? (items: number[]) => `{${items.join(',')}}` : undefined;
-}
-
-/** `unnest` of one array for each column: the form of a many-row write that costs least on both sides. */
-class RowSource {
-  readonly names: string;
-  readonly select: string;
-  readonly #columns: PgColumn[];
-
-  constructor(columns: PgColumn[], shardParameter?: PgColumn) {
-    this.#columns = columns;
-    const names = columns.map((column) => `"${column.name}"`);
+function rowSource(columns: readonly PgColumn[], hasShard: boolean): RowSource {
+  const values = columns.map((column, at) => {
+    const type = column.getSQLType();
     // unnest would flatten an array of arrays, so those travel as text and are cast row by row.
-    const arrays = columns.map((column, at) => {
-      const type = column.getSQLType();
-      return `$${at + 1}::text::${type.endsWith('[]') ? 'text' : type}[]`;
-    });
-    const values = columns.map((column, at) => `${names[at]}::${column.getSQLType()}`);
-    if (shardParameter) values.push(`$${columns.length + 1}::integer`);
-    this.names = [...names, ...(shardParameter ? ['shard'] : [])].join(', ');
-    this.select = `select ${values.join(', ')} from unnest(${arrays.join(', ')}) as sent(${names.join(', ')})`;
-  }
-
-  encode(rows: readonly object[]): string[] {
-    const columns = this.#columns.map((column) => ({
-      name: column.name,
-      encode: encoderFor(column.getSQLType()),
-      items: [] as unknown[],
-    }));
-    // Row by row, so that each is fetched from memory once.
-    for (const row of rows) {
-      for (const { name, encode, items } of columns) {
-        const value = (row as Row)[name];
-        items.push(encode && value !== null ? encode(value as never) : value);
-      }
-    }
-    return columns.map(({ items }) => arrayLiteral(items));
-  }
+    return type.endsWith('[]') ? `unnest($${at + 1}::text::text[])::${type}` : `unnest($${at + 1}::text::${type}[])`;
+  });
+  if (hasShard) values.push(`$${columns.length + 1}::integer`);
+  const names = [...columns.map(({ name }) => `"${name}"`), ...(hasShard ? ['shard'] : [])];
+  return { names: names.join(', '), select: `select ${values.join(', ')}` };
 }
 
-/** Makes the statement for some rows, or none where there are no rows. */
-export type BulkWrite = (rows: readonly object[], shard: number) => Statement[];
+function inPieces(rows: readonly object[]): object[][] {
+  const length = Math.ceil(rows.length / ROWS_PER_PIECE);
+  return Array.from({ length }, (_, at) => rows.slice(at * ROWS_PER_PIECE, (at + 1) * ROWS_PER_PIECE));
+}
 
 /** The many-row writes of a table, derived from its Drizzle declaration. A `shard` column is filled in for all rows. */
 export class BulkTable {
@@ -97,30 +56,31 @@ export class BulkTable {
 
   /** Of the given fields, or of all. The rest take their defaults. */
   insert(fields?: readonly string[]): BulkWrite {
-    const values = this.#values.filter((column) => !fields || fields.includes(column.name));
-    return this.#write(values, (source) => `insert into ${this.#name} (${source.names}) ${source.select}`);
+    const values = this.#valuesNamed(fields);
+    const insertFew = this.#write(values, (source) => this.#insertInto(source));
+    const columns = [...this.#keys, ...values];
+    const text = `copy ${this.#name} (${rowSource(columns, Boolean(this.#shard)).names}) from stdin`;
+    const copied = columns.map(fieldOf);
+    return (out, rows, shard) => {
+      if (rows.length < LEAST_COPIED_ROWS) return insertFew(out, rows, shard);
+      return [{ text, lines: inPieces(rows).map((piece) => copyLines(out, piece, copied, this.#shard && shard)) }];
+    };
   }
 
   /** Rows that are there already stay as they are. */
   insertMissing(): BulkWrite {
-    return this.#write(
-      this.#values,
-      (source) => `insert into ${this.#name} (${source.names}) ${source.select} on conflict do nothing`,
-    );
+    return this.#write(this.#values, (source) => `${this.#insertInto(source)} on conflict do nothing`);
   }
 
   upsert(): BulkWrite {
     const keys = [...(this.#shard ? [this.#shard] : []), ...this.#keys].map(({ name }) => `"${name}"`).join(', ');
     const onConflict = `on conflict (${keys}) do update set ${assignments(this.#values, 'excluded')}`;
-    return this.#write(
-      this.#values,
-      (source) => `insert into ${this.#name} (${source.names}) ${source.select} ${onConflict}`,
-    );
+    return this.#write(this.#values, (source) => `${this.#insertInto(source)} ${onConflict}`);
   }
 
   /** Of the given fields, or of all. */
   update(fields?: readonly string[]): BulkWrite {
-    const values = this.#values.filter((column) => !fields || fields.includes(column.name));
+    const values = this.#valuesNamed(fields);
     return this.#write(
       values,
       (source) => `update ${this.#name} held set ${assignments(values, 'sent')} from ${this.#join(source)}`,
@@ -131,6 +91,14 @@ export class BulkTable {
     return this.#write([], (source) => `delete from ${this.#name} held using ${this.#join(source)}`);
   }
 
+  #valuesNamed(fields: readonly string[] | undefined): PgColumn[] {
+    return this.#values.filter((column) => !fields || fields.includes(column.name));
+  }
+
+  #insertInto({ names, select }: RowSource): string {
+    return `insert into ${this.#name} (${names}) ${select}`;
+  }
+
   #join(source: RowSource): string {
     const keys = [...this.#keys, ...(this.#shard ? [this.#shard] : [])];
     const matches = keys.map(({ name }) => `held."${name}" = sent."${name}"`).join(' and ');
@@ -138,12 +106,14 @@ export class BulkTable {
   }
 
   #write(values: PgColumn[], textOf: (source: RowSource) => string): BulkWrite {
-    const source = new RowSource([...this.#keys, ...values], this.#shard);
-    const text = textOf(source);
-    return (rows, shard) => {
-      if (rows.length === 0) return [];
-      return [{ text, parameters: [...source.encode(rows), ...(this.#shard ? [shard] : [])] }];
-    };
+    const columns = [...this.#keys, ...values];
+    const text = textOf(rowSource(columns, Boolean(this.#shard)));
+    const fields = columns.map(fieldOf);
+    return (out, rows, shard) =>
+      inPieces(rows).map((piece) => ({
+        text,
+        parameters: [...fields.map((field) => columnArray(out, piece, field)), ...(this.#shard ? [shard] : [])],
+      }));
   }
 }
 

@@ -8,6 +8,7 @@ import { PACKAGE_ROOT } from '../platform/package-root.ts';
 
 const MIGRATIONS = fileURLToPath(new URL('drizzle', PACKAGE_ROOT));
 const MIGRATION_LOCK = 0x746f63;
+const TEXT_OID = 25;
 const QUERY_TIMEOUT_MS = 10_000;
 
 /** A node's connections add its id to this. */
@@ -27,7 +28,7 @@ export interface Database {
   close(): Promise<void>;
 }
 
-type Options = postgres.Options<Record<string, never>>;
+type Options = postgres.Options<Record<string, postgres.PostgresType>>;
 
 function connect(url: string, name: string, options: Options): postgres.Sql {
   try {
@@ -107,6 +108,10 @@ export async function openDatabase(url: string, nodeId?: string): Promise<Databa
   const bulk = connect(url, name, {
     max: 4,
     query_timeout: 120,
+    // Text that is bytes already goes as it is.
+    types: {
+      text: { to: TEXT_OID, serialize: (value: unknown) => (value instanceof Uint8Array ? value : String(value)) },
+    },
     // A commit whose connection broke unnoticed must not keep its locks from the next one.
     connection: { idle_in_transaction_session_timeout: 5000 },
   });

@@ -1,92 +1,113 @@
-import {
-  type ChangedRows,
-  type Changes,
-  type KeyedChange,
-  VOLATILE_ALERT_FIELDS,
-  VOLATILE_SITUATION_FIELDS,
-} from '../engine/changes.ts';
+import { type ChangedRows, type Changes, VOLATILE_ALERT_FIELDS, VOLATILE_SITUATION_FIELDS } from '../engine/changes.ts';
 import type { SavedShard } from '../engine/saved-shard.ts';
-import { BulkTable, type Statement } from './bulk-statements.ts';
+import type { Alert } from '../model/alert.ts';
+import type { Situation } from '../model/situation.ts';
+import { BulkTable, ROWS_PER_PIECE, type Statement } from './bulk-statements.ts';
 import { catalogStatements } from './catalogs.ts';
 import { sightStatements } from './commit-log.ts';
 import { situationTraits, threadEntries } from './schema/collaboration.ts';
 import { actions, alerts, deadLetters, memberships, situations } from './schema/incidents.ts';
 import { outbox } from './schema/outbox.ts';
-import { models, records } from './schema/shards.ts';
+import { records } from './schema/shards.ts';
 import { rollupStatements } from './statistics/rollups.ts';
+import { WireBuffer } from './wire-buffer.ts';
+import { numberArray } from './wire-rows.ts';
 
 /** Changes as Postgres takes them. They are encoded in the engine's thread, so no object crosses to the main one. */
 export interface EncodedChanges {
   statements: Statement[];
   /** The ids of what changed, as array literals, for the feed. */
-  alertIds: string;
-  sitnIds: string;
+  alertIds: Uint8Array;
+  sitnIds: Uint8Array;
 }
+
+/** A plan that was kept from when a table was small would read all of it for each piece. */
+const PLAN_AFRESH: Statement = { text: 'set local plan_cache_mode = force_custom_plan', parameters: [] };
+const SAVE_MODEL = `insert into models (shard, name, snapshot) values ($1, $2, $3)
+  on conflict (shard, name) do update set snapshot = excluded.snapshot`;
+
+type RowWriter<T> = (
+  out: WireBuffer,
+  rows: ChangedRows<T>,
+  shard: number,
+) => { statements: Statement[]; ids: Uint8Array };
 
 function rowWriter<T extends object>(
   table: BulkTable,
-  volatileFields: readonly string[],
-): (rows: ChangedRows<T>, shard: number) => Statement[] {
-  const [insert, rewrite, touch] = [table.insert(), table.update(), table.update(volatileFields)];
-  return (rows, shard) => [
-    ...insert([...rows.created], shard),
-    ...rewrite([...rows.rewritten], shard),
-    ...touch(rows.touched, shard),
-  ];
-}
-
-function keyedWriter<Key extends object, Value>(
-  table: BulkTable,
-  toRow: (key: Key, value: Value) => object,
-): (changes: Iterable<KeyedChange<Key, Value>>, shard: number) => Statement[] {
-  const [upsert, remove] = [table.upsert(), table.delete()];
-  return (changes, shard) => {
-    const kept: object[] = [];
-    const removed: object[] = [];
-    for (const { key, value } of changes) {
-      if (value === null) removed.push(key);
-      else kept.push(toRow(key, value));
-    }
-    return [...upsert(kept, shard), ...remove(removed, shard)];
+  volatile: readonly string[],
+  idOf: (row: T) => number,
+): RowWriter<T> {
+  const [insert, rewrite, touch] = [table.insert(), table.update(), table.update(volatile)];
+  return (out, rows, shard) => {
+    const [created, rewritten] = [[...rows.created], [...rows.rewritten]];
+    // By id, Postgres walks its index and its pages in order.
+    const touched = rows.touched.sort((a, b) => idOf(a) - idOf(b));
+    return {
+      statements: [...insert(out, created, shard), ...rewrite(out, rewritten, shard), ...touch(out, touched, shard)],
+      ids: numberArray(out, created.concat(rewritten, touched).map(idOf)),
+    };
   };
 }
 
-function idList<T>(rows: ChangedRows<T>, idOf: (row: T) => number): string {
-  return `{${[...rows.created, ...rows.rewritten, ...rows.touched].map(idOf).join(',')}}`;
-}
-
-const writeAlerts = rowWriter(new BulkTable(alerts, ['alert_id']), VOLATILE_ALERT_FIELDS);
-const writeSituations = rowWriter(new BulkTable(situations, ['sitn_id']), VOLATILE_SITUATION_FIELDS);
-const writeMemberships = keyedWriter(new BulkTable(memberships, ['sitn_id', 'alert_id']), (_, row: object) => row);
-const writeRecords = keyedWriter(new BulkTable(records, ['kind', 'key']), (key, value) => ({
-  ...key,
-  value: JSON.stringify(value),
-}));
+const writeAlerts = rowWriter<Alert>(
+  new BulkTable(alerts, ['alert_id']),
+  VOLATILE_ALERT_FIELDS,
+  (alert) => alert.alert_id,
+);
+const writeSituations = rowWriter<Situation>(
+  new BulkTable(situations, ['sitn_id']),
+  VOLATILE_SITUATION_FIELDS,
+  (situation) => situation.sitn_id,
+);
+const membershipTable = new BulkTable(memberships, ['sitn_id', 'alert_id']);
+const [addMemberships, removeMemberships] = [membershipTable.insert(), membershipTable.delete()];
+const recordTable = new BulkTable(records, ['kind', 'key']);
+const [setRecords, removeRecords] = [recordTable.upsert(), recordTable.delete()];
 const writeActions = new BulkTable(actions).insert();
 const writeThreadEntries = new BulkTable(threadEntries).insert();
 const writeTraits = new BulkTable(situationTraits).insertMissing();
 const writeDeadLetters = new BulkTable(deadLetters).insert();
 const writeDeliveries = new BulkTable(outbox).insert(['destination', 'subject', 'payload', 'created_at']);
-const writeModels = new BulkTable(models, ['name']).upsert();
 
-export function encodeChanges(shard: number, changes: Changes, snapshots: SavedShard['models']): EncodedChanges {
+function writeRecords(out: WireBuffer, changes: Changes['records'], shard: number): Statement[] {
+  const kept: object[] = [];
+  const removed: object[] = [];
+  for (const { kind, key, value } of changes) {
+    if (value === null) removed.push({ kind, key });
+    else kept.push({ kind, key, value: JSON.stringify(value) });
+  }
+  return [...setRecords(out, kept, shard), ...removeRecords(out, removed, shard)];
+}
+
+/** The result points into `out`, and holds until that is given here again. */
+export function encodeChanges(
+  shard: number,
+  changes: Changes,
+  snapshots: SavedShard['models'],
+  out = new WireBuffer(),
+): EncodedChanges {
+  out.reuse();
+  const ofAlerts = writeAlerts(out, changes.alerts, shard);
+  const ofSituations = writeSituations(out, changes.situations, shard);
   return {
     statements: [
-      ...writeAlerts(changes.alerts, shard),
+      ...(changes.size > 2 * ROWS_PER_PIECE ? [PLAN_AFRESH] : []),
+      ...ofAlerts.statements,
       ...sightStatements(changes.situations.rewritten, shard),
-      ...writeSituations(changes.situations, shard),
-      ...writeMemberships(changes.memberships.values(), shard),
-      ...writeRecords(changes.records, shard),
-      ...writeActions(changes.actions, shard),
-      ...writeThreadEntries(changes.threadEntries, shard),
-      ...writeTraits(changes.traits, shard),
+      ...ofSituations.statements,
+      ...removeMemberships(out, changes.memberships.removed, shard),
+      ...addMemberships(out, changes.memberships.added, shard),
+      ...writeRecords(out, changes.records, shard),
+      ...writeActions(out, changes.actions, shard),
+      ...writeThreadEntries(out, changes.threadEntries, shard),
+      ...writeTraits(out, changes.traits, shard),
       ...catalogStatements([...changes.situations.created, ...changes.situations.rewritten]),
       ...rollupStatements(changes.tallies.list(), shard),
-      ...writeDeadLetters(changes.deadLetters, shard),
-      ...writeDeliveries(changes.deliveries, shard),
-      ...writeModels(snapshots, shard),
+      ...writeDeadLetters(out, changes.deadLetters, shard),
+      ...writeDeliveries(out, changes.deliveries, shard),
+      ...snapshots.map(({ name, snapshot }) => ({ text: SAVE_MODEL, parameters: [shard, name, snapshot] })),
     ],
-    alertIds: idList(changes.alerts, (alert) => alert.alert_id),
-    sitnIds: idList(changes.situations, (situation) => situation.sitn_id),
+    alertIds: ofAlerts.ids,
+    sitnIds: ofSituations.ids,
   };
 }

@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { writeCommit } from '../../src/store/commit.ts';
+import { runStatements, writeCommit } from '../../src/store/commit.ts';
 import { openDatabase } from '../../src/store/database.ts';
 import { encodeChanges } from '../../src/store/encode-changes.ts';
 import { createShard, LeaseLost, releaseLease, takeLease } from '../../src/store/lease.ts';
 import { loadShard, parseStoredShard } from '../../src/store/load-shard.ts';
 import { renewNode } from '../../src/store/nodes.ts';
 import { outbox } from '../../src/store/schema/outbox.ts';
+import { WireBuffer } from '../../src/store/wire-buffer.ts';
 import { TestEngine } from '../support/engine.ts';
 import { createDatabase } from '../support/services.ts';
 
@@ -17,8 +18,9 @@ async function setUp(context) {
   const database = await openDatabase(postgres.url);
   context.after(() => database.close().then(postgres.release));
   await createShard(database.db, 0, 'default');
+  const wire = new WireBuffer();
   const commit = (lease, { engine }) => {
-    const encoded = encodeChanges(0, engine.takeChanges(), engine.state.saveModels());
+    const encoded = encodeChanges(0, engine.takeChanges(), engine.state.saveModels(), wire);
     return writeCommit(database.bulk, lease, { ...encoded, counters: engine.state.counters, position });
   };
   return { db: database.db, bulk: database.bulk, commit };
@@ -57,6 +59,34 @@ test('what Postgres gives back is what the engine held, whatever the text', asyn
   assert.deepEqual(new Set(saved.records), new Set(twin.records));
   const byName = (models) => new Map(models.map(({ name, snapshot }) => [name, Buffer.from(snapshot)]));
   assert.deepEqual(byName(saved.models), byName(twin.engine.state.saveModels()));
+});
+
+test('a commit of thousands of rows, which is copied and sent in pieces, comes back the same', async (context) => {
+  const { db, commit } = await setUp(context);
+  const lease = await takeLease(db, 0, 'a');
+  const [written, twin] = [new TestEngine(), new TestEngine()];
+  const texts = ['\\N', '\\.', 'a\tb\r\n\\.\n', 'NULL', '{"é"}\\', 'nul\0', '😀\ud800', 'long '.repeat(800)];
+  for (const round of [0, 1, 2]) {
+    for (const engine of [written, twin]) {
+      engine.at(round * 3);
+      for (let at = 0; at < 2500; at++) {
+        const description = texts[(at + round) % texts.length];
+        const custom_info = round === 2 ? { [description]: at / 7 } : null;
+        engine.send({ signature: `s${at}`, source: `h${at % 5}`, description, severity: 5 - round, custom_info });
+      }
+      // Out and back in, and the other way round, within one commit.
+      const [sitnId] = engine.engine.state.alerts.get(1).sitn_list;
+      for (const name of ['removeAlertsFromSituation', 'addAlertsToSituation'])
+        engine.run(name, { sitnId, alertIds: [1, 6] });
+      engine.run('removeAlertsFromSituation', { sitnId, alertIds: [6] });
+    }
+    await commit(lease, written);
+    const saved = parseStoredShard((await loadShard(db, 0)).stored);
+    const byId = (a, b) => a.alert_id - b.alert_id || a.sitn_id - b.sitn_id;
+    assert.deepEqual(saved.alerts.toSorted(byId), twin.alerts);
+    const isLive = ({ sitn_id }) => twin.engine.state.situations.active(sitn_id)?.sitn_id === sitn_id;
+    assert.deepEqual(saved.memberships.toSorted(byId), twin.memberships.filter(isLive).toSorted(byId));
+  }
 });
 
 test('deliveries reach the outbox in their order, each with a key of its own', async (context) => {
@@ -101,12 +131,7 @@ test('a database that has lost the last commit, as a standby may, takes no more 
 test('a repeated event touches no index, and the longest texts can still turn historic', async (context) => {
   const { bulk } = await setUp(context);
   const engine = new TestEngine();
-  const write = (sql) =>
-    Promise.all(
-      encodeChanges(0, engine.engine.takeChanges(), []).statements.map(({ text, parameters }) =>
-        sql.unsafe(text, parameters),
-      ),
-    );
+  const write = (sql) => runStatements(sql, encodeChanges(0, engine.engine.takeChanges(), []).statements);
   const noise = (chars) =>
     Array.from({ length: chars }, (_, at) => String.fromCodePoint(0x20000 + ((at * 7919) % 40_000))).join('');
   const event = { signature: 's', source: noise(1000), custom_info: { words: noise(20_000).replace(/../gu, '$& ') } };

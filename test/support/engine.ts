@@ -25,11 +25,19 @@ function applyRows(table, changed, idField, volatileFields) {
   }
 }
 
-function applyKeyed(table, changed, toRow) {
-  for (const change of changed.values()) {
-    const id = Object.values(change.key).join('\n');
-    if (change.value === null) table.delete(id);
-    else table.set(id, stored(toRow(change)));
+function applyMemberships(table, { removed, added }) {
+  for (const { sitn_id, alert_id } of removed) table.delete(`${sitn_id} ${alert_id}`);
+  for (const row of added) {
+    const id = `${row.sitn_id} ${row.alert_id}`;
+    assert.ok(!table.has(id), `Postgres would refuse a second membership ${id}`);
+    table.set(id, stored(row));
+  }
+}
+
+function applyRecords(table, changed) {
+  for (const row of changed) {
+    if (row.value === null) table.delete(`${row.kind}\n${row.key}`);
+    else table.set(`${row.kind}\n${row.key}`, stored(row));
   }
 }
 
@@ -96,8 +104,8 @@ export class TestEngine {
     assert.deepEqual(changes.faults, []);
     applyRows(this.#tables.alerts, changes.alerts, 'alert_id', VOLATILE_ALERT_FIELDS);
     applyRows(this.#tables.situations, changes.situations, 'sitn_id', VOLATILE_SITUATION_FIELDS);
-    applyKeyed(this.#tables.memberships, changes.memberships, ({ value }) => value);
-    applyKeyed(this.#tables.records, changes.records, ({ key, value }) => ({ ...key, value }));
+    applyMemberships(this.#tables.memberships, changes.memberships);
+    applyRecords(this.#tables.records, changes.records);
     this.#actions = this.#actions.concat(stored(changes.actions));
     this.#deadLetters = this.#deadLetters.concat(changes.deadLetters);
     for (const { measure, key, at, count, total } of changes.tallies.list())
