@@ -1,7 +1,7 @@
 import { IDENTITY_FIELDS } from '../model/event.ts';
 import { type Json, valueAt } from '../model/json.ts';
 
-export type FieldKind = 'text' | 'number' | 'severity' | 'status' | 'textList' | 'numberList' | 'json';
+type FieldKind = 'text' | 'number' | 'severity' | 'status' | 'textList' | 'numberList' | 'json';
 
 export interface Field {
   /** The property, which is also the column, and then any keys inside it. */

@@ -25,7 +25,7 @@ export const inputs = z
   })
   .describe('The settings: a list of `key` (or `name`) and `value`, or an object.');
 
-export const config = anyObject.describe('As exported. Its `mapping`, `constants`, `conversions` and `filter` count.');
+const config = anyObject.describe('As exported. Its `mapping`, `constants`, `conversions` and `filter` count.');
 
 export const draftArgs = {
   type_id: z.string(),

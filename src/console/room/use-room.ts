@@ -11,7 +11,7 @@ const REFRESH_MS = 5000;
 const SETTLE_MS = 600;
 const MOST_ALERTS = 200;
 
-export interface Estimate extends RootCause {
+interface Estimate extends RootCause {
   label: number;
 }
 
@@ -19,7 +19,7 @@ export interface Entry extends ThreadEntry {
   resolving_step: boolean;
 }
 
-export interface Plugin {
+interface Plugin {
   tool_id: number;
   name: string;
   /** Null while a field that it needs is empty. */

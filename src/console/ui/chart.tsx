@@ -12,7 +12,7 @@ const DURATION_STEPS = [
   1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400, 604_800, 2_592_000,
 ];
 
-export interface Series {
+interface Series {
   label: string;
   /** A CSS variable, such as `--accent`. */
   color: string;

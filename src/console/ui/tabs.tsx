@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { count } from '../lib/format.ts';
 
-export interface Tab<T> {
+interface Tab<T> {
   value: T;
   label: string;
   count?: number;
