@@ -4,9 +4,10 @@ import { api } from '../../lib/api.ts';
 import { dateTime, moment } from '../../lib/format.ts';
 import { Page } from '../../ui/page.tsx';
 import { Empty } from '../../ui/states.tsx';
+import { Excerpt } from '../parts/cells.tsx';
 import { SearchInput } from '../parts/controls.tsx';
 import { useDraft, useSettled } from '../parts/draft.ts';
-import { Excerpt, Listing } from '../parts/listing.tsx';
+import { Listing } from '../parts/listing.tsx';
 import { usePages } from '../parts/paging.tsx';
 import { showRecord } from '../parts/record.tsx';
 

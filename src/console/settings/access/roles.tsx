@@ -8,9 +8,10 @@ import { FormDialog, openDialog } from '../../ui/dialog.tsx';
 import { ChoicesField, TextField } from '../../ui/fields.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Empty, Notice } from '../../ui/states.tsx';
+import { Named, Tags } from '../parts/cells.tsx';
 import { NewButton } from '../parts/controls.tsx';
 import { useDraft } from '../parts/draft.ts';
-import { deleteItem, editItem, Listing, Named, part, Tags } from '../parts/listing.tsx';
+import { deleteItem, editItem, Listing, part } from '../parts/listing.tsx';
 import { type EditorProps, ROLES, type Role, readDirectory } from './directory.ts';
 
 const OPTIONS = PERMISSION_NAMES.map((value) => ({ value, label: PERMISSIONS[value] }));

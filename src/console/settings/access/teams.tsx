@@ -7,10 +7,11 @@ import { FormDialog, openDialog } from '../../ui/dialog.tsx';
 import { ChoicesField, ListField, TextField } from '../../ui/fields.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Empty } from '../../ui/states.tsx';
+import { Excerpt, Named, Tags } from '../parts/cells.tsx';
 import { mentions, NewButton, SearchInput, Switch } from '../parts/controls.tsx';
 import { useDraft } from '../parts/draft.ts';
 import { FilterField } from '../parts/filter-field.tsx';
-import { deleteItem, Excerpt, editItem, Listing, Named, part, Tags } from '../parts/listing.tsx';
+import { deleteItem, editItem, Listing, part } from '../parts/listing.tsx';
 import { type EditorProps, readDirectory, type Team } from './directory.ts';
 
 const MOST_OFFERED = 40;

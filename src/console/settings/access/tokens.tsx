@@ -11,9 +11,10 @@ import { Dialog, FormDialog, openDialog } from '../../ui/dialog.tsx';
 import { SelectField, TextField } from '../../ui/fields.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Empty, Notice } from '../../ui/states.tsx';
+import { Due, LastTime, Named } from '../parts/cells.tsx';
 import { NewButton } from '../parts/controls.tsx';
 import { useDraft } from '../parts/draft.ts';
-import { Due, deleteItem, LastTime, Listing, Named } from '../parts/listing.tsx';
+import { deleteItem, Listing } from '../parts/listing.tsx';
 
 const PATH = '/api/v1/tokens';
 const DAY_SECONDS = 86_400;

@@ -11,9 +11,10 @@ import { ChoicesField, TextField } from '../../ui/fields.tsx';
 import type { MenuItem } from '../../ui/menu.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Empty } from '../../ui/states.tsx';
+import { Named, Tags } from '../parts/cells.tsx';
 import { mentions, NewButton, SearchInput } from '../parts/controls.tsx';
 import { useDraft } from '../parts/draft.ts';
-import { editItem, Listing, Named, part, Tags } from '../parts/listing.tsx';
+import { editItem, Listing, part } from '../parts/listing.tsx';
 import { type Account, type EditorProps, readDirectory } from './directory.ts';
 
 const MOST_SHOWN = 200;

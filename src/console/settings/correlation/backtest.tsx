@@ -10,8 +10,8 @@ import { FormDialog } from '../../ui/dialog.tsx';
 import { Card } from '../../ui/page.tsx';
 import { Loading, Notice } from '../../ui/states.tsx';
 import { type Column, Table } from '../../ui/table.tsx';
+import { Named } from '../parts/cells.tsx';
 import { More } from '../parts/controls.tsx';
-import { Named } from '../parts/listing.tsx';
 import type { Sections } from './setup.ts';
 
 const PATIENCE_MS = 250_000;

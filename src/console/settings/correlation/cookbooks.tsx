@@ -9,9 +9,10 @@ import { CheckField, NumberField, SelectField, TextField } from '../../ui/fields
 import { defaultsOf } from '../../ui/json-schema.ts';
 import { SchemaForm } from '../../ui/schema-form.tsx';
 import { Empty } from '../../ui/states.tsx';
+import { Named, Tags } from '../parts/cells.tsx';
 import { AddButton, More, OrderButtons, Switch } from '../parts/controls.tsx';
 import { moved, useDraft, withDefaults } from '../parts/draft.ts';
-import { deleteItem, editItem, known, Listing, Named, Tags } from '../parts/listing.tsx';
+import { deleteItem, editItem, known, Listing } from '../parts/listing.tsx';
 import { BacktestDialog } from './backtest.tsx';
 import { INTAKE_NAMES, IntakeFields } from './intake-fields.tsx';
 import { CLUSTER_BY, COOKING_LABELS, type EditorProps, type SetupProps, withEdited } from './setup.ts';

@@ -9,7 +9,8 @@ import { Button } from '../../ui/button.tsx';
 import { Code } from '../../ui/code.tsx';
 import { Card, Facts, Stat } from '../../ui/page.tsx';
 import { Empty, Notice } from '../../ui/states.tsx';
-import { Excerpt, LastTime, Listing, REFRESH_MS } from '../parts/listing.tsx';
+import { Excerpt, LastTime } from '../parts/cells.tsx';
+import { Listing, REFRESH_MS } from '../parts/listing.tsx';
 import { type IntegrationProps, READ_PATH } from './integration.ts';
 
 interface Payload {

@@ -11,8 +11,9 @@ import { Badge } from '../../ui/badges.tsx';
 import { openDialog } from '../../ui/dialog.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Empty } from '../../ui/states.tsx';
+import { Excerpt, Named } from '../parts/cells.tsx';
 import { NewButton } from '../parts/controls.tsx';
-import { deleteItem, Excerpt, editItem, Listing, Named } from '../parts/listing.tsx';
+import { deleteItem, editItem, Listing } from '../parts/listing.tsx';
 import { WindowEditor } from './editor.tsx';
 import { describeOccurrence, REPEATS, repeatOf } from './schedule.ts';
 

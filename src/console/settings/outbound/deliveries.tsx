@@ -9,7 +9,8 @@ import { Page } from '../../ui/page.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { Tabs } from '../../ui/tabs.tsx';
 import { toast } from '../../ui/toast.tsx';
-import { Due, deleteItem, LastTime, Listing, Named } from '../parts/listing.tsx';
+import { Due, LastTime, Named } from '../parts/cells.tsx';
+import { deleteItem, Listing } from '../parts/listing.tsx';
 import { usePages } from '../parts/paging.tsx';
 import { showRecord } from '../parts/record.tsx';
 

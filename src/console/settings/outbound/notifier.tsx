@@ -6,9 +6,9 @@ import { FormDialog, openDialog } from '../../ui/dialog.tsx';
 import { SelectField } from '../../ui/fields.tsx';
 import { Card, Facts } from '../../ui/page.tsx';
 import { Loaded } from '../../ui/states.tsx';
+import { Excerpt } from '../parts/cells.tsx';
 import { useDraft } from '../parts/draft.ts';
 import { FilterField } from '../parts/filter-field.tsx';
-import { Excerpt } from '../parts/listing.tsx';
 
 const PATH = '/api/v1/notifier';
 

@@ -1,7 +1,6 @@
-import { ArrowDown, ArrowUp, ChevronLeft, ChevronRight, Plus, Search } from 'lucide-preact';
+import { ArrowDown, ArrowUp, ChevronRight, Plus, Search } from 'lucide-preact';
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { useAddress } from '../../lib/router.ts';
 import { Badge } from '../../ui/badges.tsx';
 import { Button } from '../../ui/button.tsx';
 import { attempt } from '../../ui/toast.tsx';
@@ -125,18 +124,5 @@ export function More({ title = 'More settings', children }: { title?: string; ch
       </summary>
       <div class="form-fields">{children}</div>
     </details>
-  );
-}
-
-/** What follows /settings/<page>/ in the address. */
-export function useSubpage(): string {
-  return decodeURIComponent(useAddress().pathname.split('/')[3] ?? '');
-}
-
-export function BackLink({ page, children }: { page: string; children: string }): VNode {
-  return (
-    <a class="back-link" href={`/settings/${page}`}>
-      <ChevronLeft /> {children}
-    </a>
   );
 }

@@ -3,7 +3,8 @@ import type { VNode } from 'preact';
 import { api } from '../../lib/api.ts';
 import { Badge, SeverityLabel } from '../../ui/badges.tsx';
 import { Empty } from '../../ui/states.tsx';
-import { Due, LastTime, Listing, Named } from '../parts/listing.tsx';
+import { Due, LastTime, Named } from '../parts/cells.tsx';
+import { Listing } from '../parts/listing.tsx';
 import { usePages } from '../parts/paging.tsx';
 
 interface HeldAlert {

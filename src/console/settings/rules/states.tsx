@@ -6,8 +6,9 @@ import { may } from '../../lib/session.ts';
 import { Badge } from '../../ui/badges.tsx';
 import type { JsonSchema } from '../../ui/json-schema.ts';
 import type { MenuItem } from '../../ui/menu.tsx';
+import { Excerpt, Named } from '../parts/cells.tsx';
 import { AddButton, Switch } from '../parts/controls.tsx';
-import { deleteItem, Excerpt, editItem, known, Listing, Named } from '../parts/listing.tsx';
+import { deleteItem, editItem, known, Listing } from '../parts/listing.tsx';
 import { editBySchema, pathTo } from '../parts/named-dialog.tsx';
 import { type ActionState, type Part, type RuleBookProps, STATES, TRANSITIONS, type Transition } from './rules.ts';
 

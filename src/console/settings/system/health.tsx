@@ -8,7 +8,8 @@ import { useQuery } from '../../lib/use-query.ts';
 import { Badge } from '../../ui/badges.tsx';
 import { Card, Facts, Page, Stat } from '../../ui/page.tsx';
 import { Loaded, Notice } from '../../ui/states.tsx';
-import { LastTime, REFRESH_MS } from '../parts/listing.tsx';
+import { LastTime } from '../parts/cells.tsx';
+import { REFRESH_MS } from '../parts/listing.tsx';
 import { Nodes } from './nodes.tsx';
 import { size } from './size.ts';
 

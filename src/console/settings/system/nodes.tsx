@@ -2,7 +2,8 @@ import type { VNode } from 'preact';
 import { api } from '../../lib/api.ts';
 import { useQuery } from '../../lib/use-query.ts';
 import { Badge } from '../../ui/badges.tsx';
-import { Listing, Named, part, REFRESH_MS, Tags } from '../parts/listing.tsx';
+import { Named, Tags } from '../parts/cells.tsx';
+import { Listing, part, REFRESH_MS } from '../parts/listing.tsx';
 
 interface Cluster {
   nodes: { node_id: string; name: string; roles: string[]; version: string; reaches_nats: boolean }[];

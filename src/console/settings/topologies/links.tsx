@@ -11,9 +11,10 @@ import { Graph } from '../../ui/graph.tsx';
 import type { GraphData } from '../../ui/graph-layout.ts';
 import { Card, Page } from '../../ui/page.tsx';
 import { Empty, Loaded, Notice } from '../../ui/states.tsx';
-import { BackLink, mentions, NewButton, SearchInput } from '../parts/controls.tsx';
+import { mentions, NewButton, SearchInput } from '../parts/controls.tsx';
 import { useSettled } from '../parts/draft.ts';
 import { deleteItem, Listing, part } from '../parts/listing.tsx';
+import { BackLink } from '../parts/subpage.tsx';
 import { type Link, parseLinks, pathOf, readTopology, type Topology } from './topology.ts';
 
 /** A topology with more is not read whole, but asked for one node's links. */

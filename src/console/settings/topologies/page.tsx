@@ -10,9 +10,11 @@ import { FormDialog, openDialog } from '../../ui/dialog.tsx';
 import { CheckField, TextField } from '../../ui/fields.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Empty } from '../../ui/states.tsx';
-import { NewButton, Switch, useSubpage } from '../parts/controls.tsx';
+import { Named } from '../parts/cells.tsx';
+import { NewButton, Switch } from '../parts/controls.tsx';
 import { useDraft } from '../parts/draft.ts';
-import { deleteItem, editItem, Listing, Named } from '../parts/listing.tsx';
+import { deleteItem, editItem, Listing } from '../parts/listing.tsx';
+import { useSubpage } from '../parts/subpage.tsx';
 import { TopologyPage } from './links.tsx';
 import { pathOf, readTopology, TOPOLOGIES, type Topology } from './topology.ts';
 

@@ -7,19 +7,11 @@ import { useQuery } from '../../lib/use-query.ts';
 import { Badge } from '../../ui/badges.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Loaded } from '../../ui/states.tsx';
-import { AddButton, OrderButtons, Switch, useSubpage } from '../parts/controls.tsx';
+import { LastTime, Named, Tags, Troubles } from '../parts/cells.tsx';
+import { AddButton, OrderButtons, Switch } from '../parts/controls.tsx';
 import { moved } from '../parts/draft.ts';
-import {
-  deleteItem,
-  editItem,
-  known,
-  LastTime,
-  Listing,
-  Named,
-  REFRESH_MS,
-  Tags,
-  Troubles,
-} from '../parts/listing.tsx';
+import { deleteItem, editItem, known, Listing, REFRESH_MS } from '../parts/listing.tsx';
+import { useSubpage } from '../parts/subpage.tsx';
 import { WorkflowPage } from './editor.tsx';
 import { PayloadMaps } from './payload-maps.tsx';
 import { definitionOf, type Engine, hasEffect, readEngines, WORKFLOWS, type Workflow } from './workflow.ts';

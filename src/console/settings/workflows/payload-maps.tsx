@@ -3,8 +3,9 @@ import { api } from '../../lib/api.ts';
 import { bodySchema } from '../../lib/openapi.ts';
 import { useQuery } from '../../lib/use-query.ts';
 import { attempt } from '../../ui/toast.tsx';
+import { Named, Tags } from '../parts/cells.tsx';
 import { AddButton } from '../parts/controls.tsx';
-import { deleteItem, editItem, Listing, Named, Tags } from '../parts/listing.tsx';
+import { deleteItem, editItem, Listing } from '../parts/listing.tsx';
 import { editBySchema, pathTo } from '../parts/named-dialog.tsx';
 
 const PATH = '/api/v1/payload-maps';
