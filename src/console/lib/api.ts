@@ -19,6 +19,10 @@ export const rejections = new Store(0);
 
 type Args = object;
 
+export function pathTo(collection: string, name: string): string {
+  return `${collection}/${encodeURIComponent(name)}`;
+}
+
 export function withQuery(path: string, args: Args = {}): string {
   const query = new URLSearchParams();
   for (const [name, value] of Object.entries(args)) {

@@ -1,7 +1,7 @@
 import { Pencil, Play, Square } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { api } from '../../lib/api.ts';
+import { api, pathTo } from '../../lib/api.ts';
 import { setParameters, useParameter } from '../../lib/router.ts';
 import { useQuery } from '../../lib/use-query.ts';
 import { Button } from '../../ui/button.tsx';
@@ -66,7 +66,7 @@ function Sections(props: IntegrationProps): VNode {
 
 export function IntegrationPage({ id }: { id: string }): VNode {
   const types = useQuery(readTypes);
-  const query = useQuery(() => api.get<Integration>(`${READ_PATH}/${encodeURIComponent(id)}`), [id], REFRESH_MS);
+  const query = useQuery(() => api.get<Integration>(pathTo(READ_PATH, id)), [id], REFRESH_MS);
   const { data: integration, reload } = query;
   const type = types.data?.find(({ type_id }) => type_id === integration?.type_id);
   const props = integration && type && { integration, type, reload };

@@ -1,6 +1,5 @@
-import { api } from '../../lib/api.ts';
+import { api, pathTo } from '../../lib/api.ts';
 import type { JsonSchema, Values } from '../../ui/json-schema.ts';
-import { pathTo } from '../parts/named-dialog.tsx';
 
 export const DESTINATIONS = '/api/v1/destinations';
 

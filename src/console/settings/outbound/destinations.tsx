@@ -1,6 +1,6 @@
 import { FlaskConical, Send } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { api, withQuery } from '../../lib/api.ts';
+import { api, pathTo, withQuery } from '../../lib/api.ts';
 import { count } from '../../lib/format.ts';
 import { useQuery } from '../../lib/use-query.ts';
 import { Badge } from '../../ui/badges.tsx';
@@ -12,7 +12,6 @@ import { toast } from '../../ui/toast.tsx';
 import { LastTime, Named } from '../parts/cells.tsx';
 import { NewButton, Switch } from '../parts/controls.tsx';
 import { deleteItem, editItem, Listing, part, REFRESH_MS } from '../parts/listing.tsx';
-import { pathTo } from '../parts/named-dialog.tsx';
 import { openPicker } from '../parts/picker.tsx';
 import { DESTINATIONS, type Destination, type DestinationType, saveDestination } from './destination.ts';
 import { DestinationEditor } from './editor.tsx';

@@ -6,10 +6,6 @@ import type { JsonSchema, Values } from '../../ui/json-schema.ts';
 import { SchemaForm } from '../../ui/schema-form.tsx';
 import { More } from './controls.tsx';
 
-export function pathTo(collection: string, name: string): string {
-  return `${collection}/${encodeURIComponent(name)}`;
-}
-
 interface Naming {
   /** As in "New transition". */
   noun: string;

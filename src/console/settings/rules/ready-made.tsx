@@ -1,13 +1,13 @@
 import { Hourglass } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { api } from '../../lib/api.ts';
+import { api, pathTo } from '../../lib/api.ts';
 import { duration, humanized } from '../../lib/format.ts';
 import { may } from '../../lib/session.ts';
 import { Empty } from '../../ui/states.tsx';
 import { Excerpt, Named, Tags } from '../parts/cells.tsx';
 import { AddButton, Switch } from '../parts/controls.tsx';
 import { deleteItem, editItem, known, Listing } from '../parts/listing.tsx';
-import { editBySchema, pathTo } from '../parts/named-dialog.tsx';
+import { editBySchema } from '../parts/named-dialog.tsx';
 import { openPicker } from '../parts/picker.tsx';
 import { RULES, type Rule, type RuleBookProps, type RuleType } from './rules.ts';
 

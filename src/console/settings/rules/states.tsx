@@ -1,6 +1,6 @@
 import { ArrowRight } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { api } from '../../lib/api.ts';
+import { api, pathTo } from '../../lib/api.ts';
 import { duration } from '../../lib/format.ts';
 import { may } from '../../lib/session.ts';
 import { Badge } from '../../ui/badges.tsx';
@@ -9,7 +9,7 @@ import type { MenuItem } from '../../ui/menu.tsx';
 import { Excerpt, Named } from '../parts/cells.tsx';
 import { AddButton, Switch } from '../parts/controls.tsx';
 import { deleteItem, editItem, known, Listing } from '../parts/listing.tsx';
-import { editBySchema, pathTo } from '../parts/named-dialog.tsx';
+import { editBySchema } from '../parts/named-dialog.tsx';
 import { type ActionState, type Part, type RuleBookProps, STATES, TRANSITIONS, type Transition } from './rules.ts';
 
 const GROUND = 'Ground';

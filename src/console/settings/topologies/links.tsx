@@ -1,7 +1,7 @@
 import { Network, Unlink } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { api } from '../../lib/api.ts';
+import { api, pathTo } from '../../lib/api.ts';
 import { plural } from '../../lib/format.ts';
 import { useQuery } from '../../lib/use-query.ts';
 import { Code } from '../../ui/code.tsx';
@@ -62,7 +62,7 @@ function Links({ topology, reload }: { topology: Topology; reload(): unknown }):
   const node = useSettled(isLarge ? wanted.trim() : '');
   const path = `${pathOf(topology.name)}/links`;
   const query = useQuery(
-    async () => (isLarge && !node ? [] : api.get<Link[]>(node ? `${path}/${encodeURIComponent(node)}` : path)),
+    async () => (isLarge && !node ? [] : api.get<Link[]>(node ? pathTo(path, node) : path)),
     [topology, node],
   );
   const found = part(query, (links) => links.filter((link) => mentions(wanted, link.sourceNode, link.sinkNode)));

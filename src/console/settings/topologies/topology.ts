@@ -1,4 +1,4 @@
-import { api } from '../../lib/api.ts';
+import { api, pathTo } from '../../lib/api.ts';
 
 export const TOPOLOGIES = '/api/v1/topologies';
 
@@ -17,7 +17,7 @@ export interface Link {
 }
 
 export function pathOf(name: string): string {
-  return `${TOPOLOGIES}/${encodeURIComponent(name)}`;
+  return pathTo(TOPOLOGIES, name);
 }
 
 export function readTopology(name: string): Promise<Topology> {

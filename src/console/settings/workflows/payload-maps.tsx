@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import { api } from '../../lib/api.ts';
+import { api, pathTo } from '../../lib/api.ts';
 import { bodySchema } from '../../lib/openapi.ts';
 import { useQuery } from '../../lib/use-query.ts';
 import { attempt } from '../../ui/toast.tsx';
 import { Named, Tags } from '../parts/cells.tsx';
 import { AddButton } from '../parts/controls.tsx';
 import { deleteItem, editItem, Listing } from '../parts/listing.tsx';
-import { editBySchema, pathTo } from '../parts/named-dialog.tsx';
+import { editBySchema } from '../parts/named-dialog.tsx';
 
 const PATH = '/api/v1/payload-maps';
 
