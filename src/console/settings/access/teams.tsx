@@ -8,10 +8,10 @@ import { ChoicesField, ListField, TextField } from '../../ui/fields.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { Excerpt, Named, Tags } from '../parts/cells.tsx';
-import { mentions, NewButton, SearchInput, Switch } from '../parts/controls.tsx';
+import { mentions, NewButton, SearchInput } from '../parts/controls.tsx';
 import { useDraft } from '../parts/draft.ts';
 import { FilterField } from '../parts/filter-field.tsx';
-import { deleteItem, editItem, Listing, part } from '../parts/listing.tsx';
+import { deleteItem, editItem, Listing, part, switchColumn } from '../parts/listing.tsx';
 import { type EditorProps, readDirectory, type Team } from './directory.ts';
 
 const MOST_OFFERED = 40;
@@ -85,18 +85,11 @@ export function TeamsPage(): VNode {
           { title: 'Alerts', cell: (row) => <Excerpt text={row.alert_filter} /> },
           { title: 'Services', cell: (row) => <Tags names={row.services} /> },
           { title: 'Members', cell: (row) => <Tags names={row.users} /> },
-          {
-            title: 'Active',
-            width: '64px',
-            right: true,
-            cell: ({ team_id, name, active }) => (
-              <Switch
-                label={name}
-                value={active}
-                onChange={(isOn) => graze('updateTeam', { team_id, active: isOn }).then(reload)}
-              />
-            ),
-          },
+          switchColumn<Team>('Active', ({ team_id, name, active }) => ({
+            label: name,
+            value: active,
+            onChange: (isOn) => graze('updateTeam', { team_id, active: isOn }).then(reload),
+          })),
         ]}
         nameOf={({ name }) => name}
         menu={(row) => [

@@ -10,9 +10,9 @@ import { defaultsOf } from '../../ui/json-schema.ts';
 import { SchemaForm } from '../../ui/schema-form.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { Named, Tags } from '../parts/cells.tsx';
-import { AddButton, More, OrderButtons, Switch } from '../parts/controls.tsx';
+import { AddButton, More, OrderButtons } from '../parts/controls.tsx';
 import { moved, useDraft, withDefaults } from '../parts/draft.ts';
-import { deleteItem, editItem, known, Listing } from '../parts/listing.tsx';
+import { deleteItem, editItem, known, Listing, switchColumn } from '../parts/listing.tsx';
 import { BacktestDialog } from './backtest.tsx';
 import { INTAKE_NAMES, IntakeFields } from './intake-fields.tsx';
 import { CLUSTER_BY, COOKING_LABELS, type EditorProps, type SetupProps, withEdited } from './setup.ts';
@@ -141,19 +141,12 @@ export function Cookbooks(props: SetupProps): VNode {
         { title: 'Name', width: '30%', cell: (row) => <Named name={row.name} note={row.description} /> },
         { title: 'Recipes', cell: (row) => <Tags names={row.recipes} /> },
         { title: 'Cooks for', right: true, cell: (row) => duration(row.cook_for) },
-        {
-          title: 'On',
-          width: '64px',
-          right: true,
-          cell: ({ name, run_on_startup }) => (
-            <Switch
-              label={name}
-              value={run_on_startup}
-              readOnly={!mayEdit}
-              onChange={(isOn) => graze('updateCookbook', { name, run_on_startup: isOn }).then(reload)}
-            />
-          ),
-        },
+        switchColumn('On', ({ name, run_on_startup }) => ({
+          label: name,
+          value: run_on_startup,
+          readOnly: !mayEdit,
+          onChange: (isOn) => graze('updateCookbook', { name, run_on_startup: isOn }).then(reload),
+        })),
       ]}
       menu={
         mayEdit &&

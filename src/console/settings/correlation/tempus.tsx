@@ -9,9 +9,9 @@ import { defaultsOf } from '../../ui/json-schema.ts';
 import { SchemaForm } from '../../ui/schema-form.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { Named } from '../parts/cells.tsx';
-import { AddButton, More, Switch } from '../parts/controls.tsx';
+import { AddButton, More } from '../parts/controls.tsx';
 import { useDraft, withDefaults } from '../parts/draft.ts';
-import { deleteItem, editItem, known, Listing } from '../parts/listing.tsx';
+import { deleteItem, editItem, known, Listing, switchColumn } from '../parts/listing.tsx';
 import { BacktestDialog } from './backtest.tsx';
 import { INTAKE_NAMES, IntakeFields } from './intake-fields.tsx';
 import { type EditorProps, type SetupProps, withEdited } from './setup.ts';
@@ -82,19 +82,12 @@ export function Tempus(props: SetupProps): VNode {
         { title: 'Looks back', right: true, cell: (row) => duration(row.window_size) },
         { title: 'Least similarity', right: true, cell: (row) => percent(row.minimum_arrival_similarity) },
         { title: 'Fewest alerts', right: true, cell: (row) => row.alert_threshold },
-        {
-          title: 'On',
-          width: '64px',
-          right: true,
-          cell: ({ name, run_on_startup }) => (
-            <Switch
-              label={name}
-              value={run_on_startup}
-              readOnly={!mayEdit}
-              onChange={(isOn) => graze('updateTempus', { name, run_on_startup: isOn }).then(reload)}
-            />
-          ),
-        },
+        switchColumn('On', ({ name, run_on_startup }) => ({
+          label: name,
+          value: run_on_startup,
+          readOnly: !mayEdit,
+          onChange: (isOn) => graze('updateTempus', { name, run_on_startup: isOn }).then(reload),
+        })),
       ]}
       menu={
         mayEdit &&

@@ -7,8 +7,8 @@ import { useQuery } from '../../lib/use-query.ts';
 import { Page } from '../../ui/page.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { Excerpt, LastTime, Named, Troubles } from '../parts/cells.tsx';
-import { NewButton, Switch } from '../parts/controls.tsx';
-import { deleteItem, Listing, REFRESH_MS } from '../parts/listing.tsx';
+import { NewButton } from '../parts/controls.tsx';
+import { deleteItem, Listing, REFRESH_MS, switchColumn } from '../parts/listing.tsx';
 import { useSubpage } from '../parts/subpage.tsx';
 import { IntegrationPage } from './detail.tsx';
 import { addIntegration } from './editor.tsx';
@@ -46,18 +46,11 @@ function IntegrationList(): VNode {
           { title: 'Events', right: true, cell: ({ counters }) => count(counters.accepted) },
           { title: 'Refused', right: true, cell: ({ counters }) => <Troubles total={counters.refused} /> },
           { title: 'Last event', right: true, cell: (row) => <LastTime seconds={row.last_event_at} /> },
-          {
-            title: 'On',
-            width: '64px',
-            right: true,
-            cell: (row) => (
-              <Switch
-                label={row.name}
-                value={row.started}
-                onChange={(isOn) => setStarted(row, isOn).then(query.reload)}
-              />
-            ),
-          },
+          switchColumn<Summary>('On', (row) => ({
+            label: row.name,
+            value: row.started,
+            onChange: (isOn) => setStarted(row, isOn).then(query.reload),
+          })),
         ]}
         nameOf={({ name }) => name}
         menu={(row) => [

@@ -10,8 +10,8 @@ import { Page } from '../../ui/page.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { toast } from '../../ui/toast.tsx';
 import { LastTime, Named } from '../parts/cells.tsx';
-import { NewButton, Switch } from '../parts/controls.tsx';
-import { deleteItem, editItem, Listing, part, REFRESH_MS } from '../parts/listing.tsx';
+import { NewButton } from '../parts/controls.tsx';
+import { deleteItem, editItem, Listing, part, REFRESH_MS, switchColumn } from '../parts/listing.tsx';
 import { openPicker } from '../parts/picker.tsx';
 import { DESTINATIONS, type Destination, type DestinationType, saveDestination } from './destination.ts';
 import { DestinationEditor } from './editor.tsx';
@@ -99,18 +99,15 @@ export function DestinationsPage(): VNode {
               </Button>
             ),
           },
-          {
-            title: 'On',
-            width: '56px',
-            right: true,
-            cell: ({ name, type, settings }) => (
-              <Switch
-                label={name}
-                value={settings.enabled}
-                onChange={(enabled) => saveDestination(name, type, { ...settings, enabled }).then(reload)}
-              />
-            ),
-          },
+          switchColumn<Destination>(
+            'On',
+            ({ name, type, settings }) => ({
+              label: name,
+              value: settings.enabled,
+              onChange: (enabled) => saveDestination(name, type, { ...settings, enabled }).then(reload),
+            }),
+            '56px',
+          ),
         ]}
         menu={(row) => [
           editItem(() => edit(typeOf(row), row)),

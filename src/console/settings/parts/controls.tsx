@@ -5,7 +5,7 @@ import { Badge } from '../../ui/badges.tsx';
 import { Button } from '../../ui/button.tsx';
 import { attempt } from '../../ui/toast.tsx';
 
-interface SwitchProps {
+export interface SwitchProps {
   label: string;
   value: boolean;
   /** Then it only says which way it stands. */

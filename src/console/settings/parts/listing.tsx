@@ -7,6 +7,7 @@ import { Menu, type MenuItem } from '../../ui/menu.tsx';
 import { Card } from '../../ui/page.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import { type Column, Table } from '../../ui/table.tsx';
+import { Switch, type SwitchProps } from './controls.tsx';
 
 export const REFRESH_MS = 5000;
 const MOST_ROWS = 1000;
@@ -71,6 +72,10 @@ export function part<T, Part>({ data, error, reload }: Query<T>, pick: (data: T)
 /** Rows that have been read already. */
 export function known<Row>(data: Row[]): Query<Row[]> {
   return { data, error: undefined, reload: async () => undefined };
+}
+
+export function switchColumn<Row>(title: string, switchOf: (row: Row) => SwitchProps, width = '64px'): Column<Row> {
+  return { title, width, right: true, cell: (row) => <Switch {...switchOf(row)} /> };
 }
 
 export function editItem(run: () => unknown): MenuItem {

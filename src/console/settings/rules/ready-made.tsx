@@ -5,8 +5,8 @@ import { duration, humanized } from '../../lib/format.ts';
 import { may } from '../../lib/session.ts';
 import { Empty } from '../../ui/states.tsx';
 import { Excerpt, Named, Tags } from '../parts/cells.tsx';
-import { AddButton, Switch } from '../parts/controls.tsx';
-import { deleteItem, editItem, known, Listing } from '../parts/listing.tsx';
+import { AddButton } from '../parts/controls.tsx';
+import { deleteItem, editItem, known, Listing, switchColumn } from '../parts/listing.tsx';
 import { editBySchema } from '../parts/named-dialog.tsx';
 import { openPicker } from '../parts/picker.tsx';
 import { RULES, type Rule, type RuleBookProps, type RuleType } from './rules.ts';
@@ -71,19 +71,12 @@ export function ReadyMade({ declared: { types }, rules, reload }: RuleBookProps)
         },
         { title: 'Watches', cell: (row) => <Excerpt text={filtersOf(row)} otherwise="All alerts" /> },
         { title: 'Times', cell: (row) => <Tags names={timesOf(row)} /> },
-        {
-          title: 'Active',
-          width: '64px',
-          right: true,
-          cell: ({ name, type, settings }) => (
-            <Switch
-              label={name}
-              value={settings.active}
-              readOnly={!mayEdit}
-              onChange={(active) => save(name, type, { ...settings, active })}
-            />
-          ),
-        },
+        switchColumn<Rule>('Active', ({ name, type, settings }) => ({
+          label: name,
+          value: settings.active,
+          readOnly: !mayEdit,
+          onChange: (active) => save(name, type, { ...settings, active }),
+        })),
       ]}
       menu={
         mayEdit &&

@@ -7,8 +7,8 @@ import { Badge } from '../../ui/badges.tsx';
 import type { JsonSchema } from '../../ui/json-schema.ts';
 import type { MenuItem } from '../../ui/menu.tsx';
 import { Excerpt, Named } from '../parts/cells.tsx';
-import { AddButton, Switch } from '../parts/controls.tsx';
-import { deleteItem, editItem, known, Listing } from '../parts/listing.tsx';
+import { AddButton } from '../parts/controls.tsx';
+import { deleteItem, editItem, known, Listing, switchColumn } from '../parts/listing.tsx';
 import { editBySchema } from '../parts/named-dialog.tsx';
 import { type ActionState, type Part, type RuleBookProps, STATES, TRANSITIONS, type Transition } from './rules.ts';
 
@@ -123,19 +123,12 @@ export function Transitions({ declared, states, transitions, reload }: RuleBookP
           ),
         },
         { title: 'Priority', right: true, cell: (row) => row.priority },
-        {
-          title: 'Active',
-          width: '64px',
-          right: true,
-          cell: (row) => (
-            <Switch
-              label={row.name}
-              value={row.active}
-              readOnly={!isEditable(row)}
-              onChange={(active) => save(row.name, { ...row, active })}
-            />
-          ),
-        },
+        switchColumn<Transition>('Active', (row) => ({
+          label: row.name,
+          value: row.active,
+          readOnly: !isEditable(row),
+          onChange: (active) => save(row.name, { ...row, active }),
+        })),
       ]}
       menu={menu}
     />

@@ -11,9 +11,9 @@ import { CheckField, TextField } from '../../ui/fields.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { Named } from '../parts/cells.tsx';
-import { NewButton, Switch } from '../parts/controls.tsx';
+import { NewButton } from '../parts/controls.tsx';
 import { useDraft } from '../parts/draft.ts';
-import { deleteItem, editItem, Listing } from '../parts/listing.tsx';
+import { deleteItem, editItem, Listing, switchColumn } from '../parts/listing.tsx';
 import { useSubpage } from '../parts/subpage.tsx';
 import { TopologyPage } from './links.tsx';
 import { pathOf, readTopology, TOPOLOGIES, type Topology } from './topology.ts';
@@ -103,18 +103,15 @@ function TopologyList(): VNode {
             ),
           },
           { title: 'Links', right: true, cell: (row) => count(row.links) },
-          {
-            title: 'Active',
-            width: '96px',
-            right: true,
-            cell: ({ name, active }) => (
-              <Switch
-                label={name}
-                value={active}
-                onChange={(isOn) => api.put(TOPOLOGIES, [{ name, active: isOn }]).then(reload)}
-              />
-            ),
-          },
+          switchColumn<Topology>(
+            'Active',
+            ({ name, active }) => ({
+              label: name,
+              value: active,
+              onChange: (isOn) => api.put(TOPOLOGIES, [{ name, active: isOn }]).then(reload),
+            }),
+            '96px',
+          ),
         ]}
         menu={(row) => [
           editItem(() => edit(row)),

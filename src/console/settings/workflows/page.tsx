@@ -8,9 +8,9 @@ import { Badge } from '../../ui/badges.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import { LastTime, Named, Tags, Troubles } from '../parts/cells.tsx';
-import { AddButton, OrderButtons, Switch } from '../parts/controls.tsx';
+import { AddButton, OrderButtons } from '../parts/controls.tsx';
 import { moved } from '../parts/draft.ts';
-import { deleteItem, editItem, known, Listing, REFRESH_MS } from '../parts/listing.tsx';
+import { deleteItem, editItem, known, Listing, REFRESH_MS, switchColumn } from '../parts/listing.tsx';
 import { useSubpage } from '../parts/subpage.tsx';
 import { WorkflowPage } from './editor.tsx';
 import { PayloadMaps } from './payload-maps.tsx';
@@ -110,18 +110,11 @@ function EngineCard({
           cell: ({ counters }) => <Troubles total={counters.failed_actions + counters.loop_cut} />,
         },
         { title: 'Last run', width: '84px', right: true, cell: (row) => <LastTime seconds={row.last_entered_at} /> },
-        {
-          title: 'Active',
-          width: '64px',
-          right: true,
-          cell: ({ id, workflow_name, active }) => (
-            <Switch
-              label={workflow_name}
-              value={active}
-              onChange={(isOn) => graze('updateWorkflow', { id, active: isOn }).then(reload)}
-            />
-          ),
-        },
+        switchColumn<Workflow>('Active', ({ id, workflow_name, active }) => ({
+          label: workflow_name,
+          value: active,
+          onChange: (isOn) => graze('updateWorkflow', { id, active: isOn }).then(reload),
+        })),
       ]}
       nameOf={(row) => row.workflow_name}
       menu={(row) => [
