@@ -2,19 +2,17 @@ import { BookOpen, X } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { graze } from '../../lib/api.ts';
 import { duration } from '../../lib/format.ts';
-import { may } from '../../lib/session.ts';
 import { Button } from '../../ui/button.tsx';
-import { openDialog } from '../../ui/dialog.tsx';
 import { CheckField, NumberField, SelectField, TextField } from '../../ui/fields.tsx';
 import { defaultsOf } from '../../ui/json-schema.ts';
 import { SchemaForm } from '../../ui/schema-form.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { Named, Tags } from '../parts/cells.tsx';
-import { AddButton, More, OrderButtons } from '../parts/controls.tsx';
+import { More, OrderButtons } from '../parts/controls.tsx';
 import { moved, useDraft, withDefaults } from '../parts/draft.ts';
-import { deleteItem, editItem, known, Listing, switchColumn } from '../parts/listing.tsx';
 import { BacktestDialog } from './backtest.tsx';
 import { INTAKE_NAMES, IntakeFields } from './intake-fields.tsx';
+import { SectionListing } from './section-listing.tsx';
 import { CLUSTER_BY, COOKING_LABELS, type EditorProps, type SetupProps, withEdited } from './setup.ts';
 import type { Cookbook } from './types.ts';
 
@@ -120,18 +118,14 @@ function CookbookEditor({ former, setup, reload, onClose }: EditorProps & { form
 }
 
 export function Cookbooks(props: SetupProps): VNode {
-  const { setup, reload } = props;
-  const mayEdit = may('super_privileges');
-  const edit = (former?: Cookbook): void =>
-    openDialog((close) => <CookbookEditor {...props} former={former} onClose={close} />);
   return (
-    <Listing
+    <SectionListing
+      {...props}
+      noun="Cookbook"
       title="Cookbooks"
       description="Each runs a list of Recipes"
-      actions={mayEdit && <AddButton onClick={edit}>New Cookbook</AddButton>}
-      query={known(setup.cookbooks)}
-      keyOf={({ name }) => name}
-      onOpen={mayEdit ? edit : undefined}
+      rows={props.setup.cookbooks}
+      Editor={CookbookEditor}
       empty={
         <Empty icon={BookOpen} title="There are no Cookbooks">
           A Recipe has its effect once a Cookbook runs it.
@@ -141,22 +135,9 @@ export function Cookbooks(props: SetupProps): VNode {
         { title: 'Name', width: '30%', cell: (row) => <Named name={row.name} note={row.description} /> },
         { title: 'Recipes', cell: (row) => <Tags names={row.recipes} /> },
         { title: 'Cooks for', right: true, cell: (row) => duration(row.cook_for) },
-        switchColumn('On', ({ name, run_on_startup }) => ({
-          label: name,
-          value: run_on_startup,
-          readOnly: !mayEdit,
-          onChange: (isOn) => graze('updateCookbook', { name, run_on_startup: isOn }).then(reload),
-        })),
       ]}
-      menu={
-        mayEdit &&
-        ((row) => [
-          editItem(() => edit(row)),
-          deleteItem(row.name, 'Its Recipes and its Situations stay.', () =>
-            graze('deleteCookbook', { name: row.name }).then(reload),
-          ),
-        ])
-      }
+      isOn={(row) => row.run_on_startup}
+      consequence="Its Recipes and its Situations stay."
     />
   );
 }

@@ -1,14 +1,10 @@
 import { Blend } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { graze } from '../../lib/api.ts';
 import { percent } from '../../lib/format.ts';
-import { may } from '../../lib/session.ts';
-import { openDialog } from '../../ui/dialog.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { Excerpt, Named, Tags } from '../parts/cells.tsx';
-import { AddButton } from '../parts/controls.tsx';
-import { deleteItem, editItem, known, Listing } from '../parts/listing.tsx';
 import { cookbooksWith, RecipeEditor } from './recipe-editor.tsx';
+import { SectionListing } from './section-listing.tsx';
 import type { SetupProps } from './setup.ts';
 import type { Recipe } from './types.ts';
 
@@ -22,18 +18,15 @@ function criteriaOf({ bot, components, topology_name, use_dynamic_topology }: Re
 }
 
 export function Recipes(props: SetupProps): VNode {
-  const { setup, reload } = props;
-  const mayEdit = may('super_privileges');
-  const edit = (former?: Recipe): void =>
-    openDialog((close) => <RecipeEditor {...props} former={former} onClose={close} />);
+  const { setup } = props;
   return (
-    <Listing
+    <SectionListing
+      {...props}
+      noun="Recipe"
       title="Recipes"
       description="Each says which alerts are alike"
-      actions={mayEdit && <AddButton onClick={edit}>New Recipe</AddButton>}
-      query={known(setup.recipes)}
-      keyOf={({ name }) => name}
-      onOpen={mayEdit ? edit : undefined}
+      rows={setup.recipes}
+      Editor={RecipeEditor}
       empty={
         <Empty icon={Blend} title="There are no Recipes">
           Write one for what you know belongs together, such as the alerts of one service.
@@ -48,15 +41,7 @@ export function Recipes(props: SetupProps): VNode {
           cell: (row) => <Tags names={cookbooksWith(setup.cookbooks, row.name)} otherwise="None" />,
         },
       ]}
-      menu={
-        mayEdit &&
-        ((row) => [
-          editItem(() => edit(row)),
-          deleteItem(row.name, 'It is taken out of its Cookbooks. Its Situations stay.', () =>
-            graze('deleteRecipe', { name: row.name }).then(reload),
-          ),
-        ])
-      }
+      consequence="It is taken out of its Cookbooks. Its Situations stay."
     />
   );
 }

@@ -2,18 +2,16 @@ import { Timer } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { graze } from '../../lib/api.ts';
 import { duration, percent } from '../../lib/format.ts';
-import { may } from '../../lib/session.ts';
-import { openDialog } from '../../ui/dialog.tsx';
 import { CheckField, TextField } from '../../ui/fields.tsx';
 import { defaultsOf } from '../../ui/json-schema.ts';
 import { SchemaForm } from '../../ui/schema-form.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { Named } from '../parts/cells.tsx';
-import { AddButton, More } from '../parts/controls.tsx';
+import { More } from '../parts/controls.tsx';
 import { useDraft, withDefaults } from '../parts/draft.ts';
-import { deleteItem, editItem, known, Listing, switchColumn } from '../parts/listing.tsx';
 import { BacktestDialog } from './backtest.tsx';
 import { INTAKE_NAMES, IntakeFields } from './intake-fields.tsx';
+import { SectionListing } from './section-listing.tsx';
 import { type EditorProps, type SetupProps, withEdited } from './setup.ts';
 import type { TempusSettings } from './types.ts';
 
@@ -63,18 +61,14 @@ function TempusEditor({ former, setup, reload, onClose }: EditorProps & { former
 }
 
 export function Tempus(props: SetupProps): VNode {
-  const { setup, reload } = props;
-  const mayEdit = may('super_privileges');
-  const edit = (former?: TempusSettings): void =>
-    openDialog((close) => <TempusEditor {...props} former={former} onClose={close} />);
   return (
-    <Listing
+    <SectionListing
+      {...props}
+      noun="Tempus"
       title="Tempus"
       description="Groups alerts that keep arriving at the same moments"
-      actions={mayEdit && <AddButton onClick={edit}>New Tempus</AddButton>}
-      query={known(setup.tempus)}
-      keyOf={({ name }) => name}
-      onOpen={mayEdit ? edit : undefined}
+      rows={props.setup.tempus}
+      Editor={TempusEditor}
       empty={<Empty icon={Timer} title="There is no Tempus" />}
       columns={[
         { title: 'Name', cell: (row) => <Named name={row.name} note={row.description} /> },
@@ -82,20 +76,9 @@ export function Tempus(props: SetupProps): VNode {
         { title: 'Looks back', right: true, cell: (row) => duration(row.window_size) },
         { title: 'Least similarity', right: true, cell: (row) => percent(row.minimum_arrival_similarity) },
         { title: 'Fewest alerts', right: true, cell: (row) => row.alert_threshold },
-        switchColumn('On', ({ name, run_on_startup }) => ({
-          label: name,
-          value: run_on_startup,
-          readOnly: !mayEdit,
-          onChange: (isOn) => graze('updateTempus', { name, run_on_startup: isOn }).then(reload),
-        })),
       ]}
-      menu={
-        mayEdit &&
-        ((row) => [
-          editItem(() => edit(row)),
-          deleteItem(row.name, 'Its Situations stay.', () => graze('deleteTempus', { name: row.name }).then(reload)),
-        ])
-      }
+      isOn={(row) => row.run_on_startup}
+      consequence="Its Situations stay."
     />
   );
 }
