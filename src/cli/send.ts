@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { connectBus } from '../bus/connect.ts';
 import { Publisher } from '../bus/publisher.ts';
 import { NATS_TOKEN_SECRET, secretFile } from '../embedded/data-folder.ts';
 import { readEventFile } from '../files/event-file.ts';
 import type { FileHints } from '../files/input-file.ts';
 import { messageOf, Refusal } from '../model/refusal.ts';
+import { retryWhileUnavailable } from './retry.ts';
 
 const BAR_WIDTH = 30;
 /** Well inside the time for which JetStream remembers message ids. */
-const RETRY_FOR_MS = 60_000;
+const RETRY = { forMs: 60_000, pauseMs: 250 };
 
 interface SendOptions extends FileHints {
   stream: string;
@@ -21,18 +21,6 @@ interface SendOptions extends FileHints {
 function drawProgress(share: number, events: number): void {
   const bar = '█'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
   process.stderr.write(`\r${bar} ${Math.round(share * 100)}%  ${events.toLocaleString('en')} events`);
-}
-
-/** Outlasts a restart of the server. The id makes JetStream drop whatever it had stored already. */
-async function publishPatiently(publisher: Publisher, stream: string, events: string[]): Promise<void> {
-  const id = randomUUID();
-  for (const giveUpAt = Date.now() + RETRY_FOR_MS; ; await sleep(250)) {
-    try {
-      return await publisher.publishEntries(stream, events, id);
-    } catch (error) {
-      if ((error as Refusal).kind !== 'unavailable' || Date.now() > giveUpAt) throw error;
-    }
-  }
 }
 
 export async function send(file: string, options: SendOptions): Promise<void> {
@@ -51,7 +39,9 @@ export async function send(file: string, options: SendOptions): Promise<void> {
     : undefined;
   try {
     for await (const events of readEventFile(file, { ...options, onProgress })) {
-      await publishPatiently(publisher, options.stream, events);
+      // The id makes JetStream drop whatever it had stored already.
+      const id = randomUUID();
+      await retryWhileUnavailable(RETRY, () => publisher.publishEntries(options.stream, events, id));
       sent += events.length;
     }
   } catch (error) {

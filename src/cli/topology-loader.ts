@@ -7,10 +7,11 @@ import { validate } from '../model/validate.ts';
 import type { Link } from '../topology/graph.ts';
 import { nameSchema } from '../topology/names.ts';
 import { Remote, type RemoteOptions } from './remote.ts';
+import { retryWhileUnavailable } from './retry.ts';
 
 /** Well under what the server takes in one request. */
 const MOST_BODY_BYTES = 4 * 2 ** 20;
-const RETRY_FOR_MS = 30_000;
+const RETRY = { forMs: 30_000, pauseMs: 500 };
 const LOAD_PATIENCE_MS = 120_000;
 const PROGRESS_EVERY_MS = 2000;
 
@@ -48,13 +49,7 @@ class RemoteTopology {
       await this.add(links.slice(0, links.length / 2));
       return this.add(links.slice(links.length / 2));
     }
-    for (const giveUpAt = Date.now() + RETRY_FOR_MS; ; await sleep(500)) {
-      try {
-        return void (await this.#remote.request(`${this.#path}/links?echo=false`, body));
-      } catch (error) {
-        if ((error as Refusal).kind !== 'unavailable' || Date.now() > giveUpAt) throw error;
-      }
-    }
+    await retryWhileUnavailable(RETRY, () => this.#remote.request(`${this.#path}/links?echo=false`, body));
   }
 }
 
