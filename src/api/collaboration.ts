@@ -1,9 +1,7 @@
-import { teamsManagerSchema } from '../automation/teams/settings.ts';
-import { readConfiguration } from '../store/configuration.ts';
 import { readByIds, SITUATIONS } from '../store/read-incidents.ts';
 import { readInvitedSituationIds, readSituation } from '../store/read-situations.ts';
 import { readThreadEntries } from '../store/read-threads.ts';
-import { changesTo, endpoint, id } from './endpoint.ts';
+import { endpoint, id } from './endpoint.ts';
 import { name, paging, requireUid, user } from './incident-arguments.ts';
 
 export const collaborationEndpoints = [
@@ -64,25 +62,5 @@ export const collaborationEndpoints = [
     args: { id },
     example: { id: 1 },
     handle: (args, { shards, uid }) => shards.execute('reviveSituation', { sitnId: args.id }, uid),
-  }),
-
-  endpoint(['GET'], '/api/v1/teams-manager', {
-    summary: "The Teams Manager's settings.",
-    args: {},
-    example: {},
-    handle: async (_, { db }) => (await readConfiguration(db)).configuration.teams_manager,
-  }),
-
-  endpoint(['PATCH'], '/api/v1/teams-manager', {
-    summary: "Changes the Teams Manager's settings, and applies them to the active Situations.",
-    args: changesTo(teamsManagerSchema.shape),
-    onlyAlso: [],
-    example: { update_policy: 'add_only' },
-    async handle(changes, { shards }) {
-      const stored = await shards.configure(({ teams_manager }) => ({
-        teams_manager: { ...teams_manager, ...changes },
-      }));
-      return stored.configuration.teams_manager;
-    },
   }),
 ];

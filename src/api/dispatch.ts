@@ -7,7 +7,7 @@ import { redacted } from '../model/redact.ts';
 import { addAuditEntry } from '../store/audit-trail.ts';
 import { argumentReader, readSent } from './arguments.ts';
 import type { Backend, Endpoint } from './endpoint.ts';
-import { readList } from './lists.ts';
+import { readList } from './list-body.ts';
 
 const AUDITED_ITEMS = 20;
 

@@ -9,6 +9,7 @@ import { situationTeamEndpoints } from './graze/situation-teams.ts';
 import { situationEndpoints } from './graze/situations.ts';
 import { threadEndpoints } from './graze/threads.ts';
 import { similarEndpoints } from './similar.ts';
+import { teamsManagerEndpoints } from './teams-manager.ts';
 import { toolEndpoints } from './tools.ts';
 
 /** All that operators do with alerts and Situations. */
@@ -19,6 +20,7 @@ export const incidentEndpoints = [
   ...situationTeamEndpoints,
   ...threadEndpoints,
   ...collaborationEndpoints,
+  ...teamsManagerEndpoints,
   ...similarEndpoints,
   ...alertChangeEndpoints,
   ...alertEndpoints,

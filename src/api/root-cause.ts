@@ -5,9 +5,10 @@ import type { Db } from '../store/database.ts';
 import { type AlertEstimate, readEstimates } from '../store/read-diagnosis.ts';
 import { ALERTS, readByIds } from '../store/read-incidents.ts';
 import { endpoint, grazeRead, grazeWrite, id } from './endpoint.ts';
+import { ids } from './incident-arguments.ts';
 
 const aliases = { sig_id: 'sitn_id' };
-const alertIds = z.array(id).max(100_000).default([]);
+const alertIds = ids.default([]);
 
 async function withAlerts(
   db: Db,

@@ -14,7 +14,7 @@ import { addNodes, deleteNodes, describeNodes, readNodes, readNodesAfter } from 
 import { requireTopology } from '../../store/topologies/topologies.ts';
 import { descriptionSchema, nameSchema } from '../../topology/names.ts';
 import { endpoint } from '../endpoint.ts';
-import { noContent, streamList } from '../lists.ts';
+import { noContent, streamList } from '../responses.ts';
 
 export const TOPOLOGY_PATH = '/api/v1/topologies/:topology';
 const NODES = `${TOPOLOGY_PATH}/nodes`;

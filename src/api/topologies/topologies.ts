@@ -11,7 +11,7 @@ import {
 } from '../../store/topologies/topologies.ts';
 import { descriptionSchema, nameSchema } from '../../topology/names.ts';
 import { endpoint } from '../endpoint.ts';
-import { noContent } from '../lists.ts';
+import { noContent } from '../responses.ts';
 import { contentEndpoints, TOPOLOGY_PATH } from './content.ts';
 import { situationTopologyEndpoints } from './situations.ts';
 

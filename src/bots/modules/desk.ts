@@ -1,7 +1,7 @@
 import { argumentReader } from '../../api/arguments.ts';
 import type { Backend, Call, Endpoint } from '../../api/endpoint.ts';
 import { ENDPOINTS } from '../../api/endpoints.ts';
-import { readList } from '../../api/lists.ts';
+import { readList } from '../../api/list-body.ts';
 import { ANONYMOUS } from '../../auth/principal.ts';
 import type { CommandArgs, CommandName, CommandResult } from '../../engine/commands/index.ts';
 import { type JsonObject, storableJson } from '../../model/json.ts';
