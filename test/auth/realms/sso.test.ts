@@ -4,11 +4,11 @@ import { createServer } from 'node:http';
 import { after, before, describe, test } from 'node:test';
 import { inflateRawSync } from 'node:zlib';
 import postgres from 'postgres';
-import { Browser, basic, makeCertificate } from '../support/access.ts';
-import { IdentityProvider } from '../support/identity-provider.ts';
-import { TestServer } from '../support/server.ts';
-import { createDatabase } from '../support/services.ts';
-import { BASE, NO_SLAPD, ROOT, startSlapd } from '../support/slapd.ts';
+import { Browser, basic, makeCertificate } from '../../support/access.ts';
+import { IdentityProvider } from '../../support/identity-provider.ts';
+import { TestServer } from '../../support/server.ts';
+import { createDatabase } from '../../support/services.ts';
+import { BASE, NO_SLAPD, ROOT, startSlapd } from '../../support/slapd.ts';
 
 describe('single sign-on', () => {
   const provider = new IdentityProvider();

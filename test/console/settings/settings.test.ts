@@ -4,8 +4,8 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { after, afterEach, before, describe, it } from 'node:test';
 import type { Locator, Page } from 'playwright-core';
-import { signIn, TestBrowser, withoutBrowser } from '../support/browser.ts';
-import { eventually, TestServer } from '../support/server.ts';
+import { signIn, TestBrowser, withoutBrowser } from '../../support/browser.ts';
+import { eventually, TestServer } from '../../support/server.ts';
 
 describe('Settings', { skip: withoutBrowser }, () => {
   const server = new TestServer();

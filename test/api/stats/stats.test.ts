@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
 import postgres from 'postgres';
-import { parseConfiguration } from '../../src/engine/configuration.ts';
-import { Engine } from '../../src/engine/engine.ts';
-import { emptyShard } from '../../src/engine/saved-shard.ts';
-import { readEvent } from '../../src/model/read-event.ts';
-import { rollupStatements } from '../../src/store/statistics/rollups.ts';
-import { configurationFile, PER_SOURCE } from '../support/configuration.ts';
-import { eventually, FeedClient, TestServer } from '../support/server.ts';
-import { createDatabase } from '../support/services.ts';
+import { parseConfiguration } from '../../../src/engine/configuration.ts';
+import { Engine } from '../../../src/engine/engine.ts';
+import { emptyShard } from '../../../src/engine/saved-shard.ts';
+import { readEvent } from '../../../src/model/read-event.ts';
+import { rollupStatements } from '../../../src/store/statistics/rollups.ts';
+import { configurationFile, PER_SOURCE } from '../../support/configuration.ts';
+import { eventually, FeedClient, TestServer } from '../../support/server.ts';
+import { createDatabase } from '../../support/services.ts';
 
 const [ADMIN, ANN, BOB] = [3, 104, 105];
 const [OPS, DB] = [1, 2];

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { SteadyOrder, searchFor } from '../../src/console/list/steady-order.ts';
+import { SteadyOrder, searchFor } from '../../../src/console/list/steady-order.ts';
 
 test('a held list keeps its rows in place and puts new ones last, until it is let go', () => {
   const items = new Map([1, 2, 3].map((id) => [id, { id, severity: 3 }]));

@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
 import { parse } from 'csv-parse/sync';
 import postgres from 'postgres';
-import { ALERT_FIELDS } from '../../src/filter/fields.ts';
-import { compileFilter } from '../../src/filter/match.ts';
-import { configurationFile, PER_SOURCE } from '../support/configuration.ts';
-import { BASIC, eventually, TestServer } from '../support/server.ts';
-import { createDatabase } from '../support/services.ts';
+import { ALERT_FIELDS } from '../../../src/filter/fields.ts';
+import { compileFilter } from '../../../src/filter/match.ts';
+import { configurationFile, PER_SOURCE } from '../../support/configuration.ts';
+import { BASIC, eventually, TestServer } from '../../support/server.ts';
+import { createDatabase } from '../../support/services.ts';
 
 const TIME = 1_700_000_000;
 const DESCRIPTIONS = [
