@@ -1,13 +1,10 @@
-import { once } from 'node:events';
-import http, { type IncomingMessage } from 'node:http';
-import https from 'node:https';
+import type { Agent, IncomingMessage } from 'node:http';
 import type { RestMessage } from '../automation/destinations/messages.ts';
 import type { ConnectionSettings } from '../automation/destinations/types.ts';
 import type { Json } from '../model/json.ts';
 import { cut } from '../model/read-event.ts';
-import { basicAuthorization, readAtMost } from '../platform/http.ts';
-import { VERSION } from '../platform/version.ts';
-import { guardedLookup, refuseLinkLocal, tlsOptions } from './addresses.ts';
+import { tlsOptions } from '../platform/addresses.ts';
+import { agentFor, basicAuthorization, readAtMost, sendRequest } from '../platform/http.ts';
 import { Busy, Undeliverable } from './client.ts';
 
 const MAX_RESPONSE_BYTES = 1_000_000;
@@ -67,43 +64,36 @@ async function read(response: IncomingMessage): Promise<HttpResponse> {
   };
 }
 
-/** Requests to one origin. A redirect is never followed: it would carry the credentials to a host that nobody chose. */
+/** Requests to one origin. */
 export class Http {
   readonly #base: URL;
   readonly #settings: ConnectionSettings;
   readonly #headers: Record<string, string>;
-  readonly #protocol: typeof http | typeof https;
-  readonly #agent: http.Agent;
+  readonly #agent: Agent;
 
   constructor(base: string | URL, settings: ConnectionSettings & Login, headers: Record<string, string> = {}) {
     this.#base = new URL(base);
     this.#settings = settings;
     this.#headers = { ...authorizationOf(settings), ...headers };
-    this.#protocol = this.#base.protocol === 'https:' ? https : http;
-    // Idle sockets go before a server's usual five seconds, so that none is used as it closes.
-    const options = { keepAlive: true, timeout: 4000, lookup: guardedLookup(settings), ...tlsOptions(settings) };
-    this.#agent = new this.#protocol.Agent(options);
+    this.#agent = agentFor(this.#base, tlsOptions(settings));
   }
 
   /** With a body, a POST by default. It throws only if there is no answer. */
   async request(message: RestMessage, signal: AbortSignal): Promise<HttpResponse> {
-    refuseLinkLocal(this.#base.hostname, this.#settings);
     const body = message.text ?? (message.body === undefined ? undefined : JSON.stringify(message.body));
-    const request = this.#protocol.request(urlOf(this.#base, message), {
+    const response = await sendRequest(urlOf(this.#base, message), this.#settings, {
       method: message.method ?? (body === undefined ? 'GET' : 'POST'),
       headers: {
         accept: 'application/json',
-        'user-agent': `Tocsin/${VERSION}`,
-        ...(body !== undefined && { 'content-type': 'application/json', 'content-length': Buffer.byteLength(body) }),
+        ...(body !== undefined && { 'content-type': 'application/json' }),
         ...this.#headers,
         ...message.headers,
       },
+      body,
       agent: this.#agent,
       signal,
     });
-    // Once there is a response, it tells of failures too.
-    request.on('error', () => {});
-    return read((await once(request.end(body), 'response'))[0]);
+    return read(response);
   }
 
   /** Throws unless the status is 2xx. */

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { type Destination, type DestinationType, destinationSchema } from '../automation/destinations/settings.ts';
 import { DESTINATION_TYPES } from '../automation/destinations/types.ts';
 import { validate } from '../model/validate.ts';
+import { refuseLinkLocal } from '../platform/addresses.ts';
 import type { Vault } from '../platform/vault.ts';
 import type { StoredDestination } from '../store/destinations.ts';
-import { refuseLinkLocal } from './addresses.ts';
 
 export type Secrets = Record<string, unknown>;
 

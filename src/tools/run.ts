@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { fieldReader, resolveField } from '../filter/fields.ts';
 import { asText } from '../model/json.ts';
 import { messageOf } from '../model/refusal.ts';
-import { readAtMost } from '../platform/http.ts';
+import { isSuccess, readAtMost, sendRequest } from '../platform/http.ts';
 import type { ToolOutcome } from './outcome.ts';
 import { fillJson, fillUrl, placeholdersIn, type ValueOf } from './placeholders.ts';
 import { FIELDS_OF, type Tool } from './settings.ts';
@@ -39,19 +39,20 @@ export function prepareTool(tool: Tool, subject: object): ToolRequest {
 /** Calls once: someone is waiting, and can judge whether to try again. */
 export async function runTool(tool: Tool, { url, body }: ToolRequest): Promise<ToolOutcome> {
   if (tool.type !== 'http') return { url };
-  const headers = new Headers({ 'Idempotency-Key': randomUUID(), ...(body && { 'Content-Type': 'application/json' }) });
-  for (const [name, value] of Object.entries(tool.headers)) headers.set(name, value);
+  const headers = {
+    accept: '*/*',
+    'idempotency-key': randomUUID(),
+    ...(body && { 'content-type': 'application/json' }),
+    ...tool.headers,
+    // The output is shown as it comes.
+    'accept-encoding': 'identity',
+  };
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
   try {
-    const signal = AbortSignal.timeout(TIMEOUT_MS);
-    // A redirect would carry the tool's headers to a host that nobody chose.
-    const response = await fetch(url, { method: tool.method, headers, body, signal, redirect: 'manual' });
-    const { bytes, truncated } = await readAtMost(response.body, MAX_OUTPUT_BYTES);
-    return { ok: response.ok, status: response.status, output: bytes.toString(), truncated };
+    const response = await sendRequest(new URL(url), 'never', { method: tool.method, headers, body, signal });
+    const { bytes, truncated } = await readAtMost(response, MAX_OUTPUT_BYTES);
+    return { ok: isSuccess(response), status: response.statusCode ?? 0, output: bytes.toString(), truncated };
   } catch (error) {
-    const { name, cause } = error as Error;
-    return {
-      ok: false,
-      error: name === 'TimeoutError' ? `No answer in ${TIMEOUT_MS / 1000} s` : messageOf(cause ?? error),
-    };
+    return { ok: false, error: signal.aborted ? `No answer in ${TIMEOUT_MS / 1000} s` : messageOf(error) };
   }
 }

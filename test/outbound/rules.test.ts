@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { isLinkLocal, refusalOf } from '../../src/outbound/addresses.ts';
 import { retryAfterSeconds, urlOf } from '../../src/outbound/http.ts';
 import { splitDraft } from '../../src/outbound/secrets.ts';
+import { isLinkLocal, refusalOf } from '../../src/platform/addresses.ts';
 
 // These are functions of text alone. Nothing here opens a socket or resolves a name.
 
@@ -19,6 +19,8 @@ test('link-local addresses are told from others, in every notation', () => {
     /^169.254.7.7 is a link-local/,
   );
   assert.equal(refusalOf(['169.254.7.7'], { allow_link_local: true }), undefined);
+  assert.match(refusalOf(['169.254.7.7'], 'never').message, /is not allowed$/);
+  assert.equal(refusalOf(['192.0.2.1'], 'never'), undefined);
 });
 
 test('a draft is checked, and its secrets are parted from its settings', () => {

@@ -4,7 +4,7 @@ import { createSecureContext } from 'node:tls';
 import { z } from 'zod';
 import { messageOf, Refusal } from '../../model/refusal.ts';
 import { validate } from '../../model/validate.ts';
-import { readAtMost } from '../../platform/http.ts';
+import { isSuccess, readAtMost, sendRequest } from '../../platform/http.ts';
 import type { Db } from '../../store/database.ts';
 import { readRoles, requireRole } from '../../store/roles.ts';
 import { type LdapRealm, ldapSchema, type Realm, type SamlRealm, type SamlSettings, samlSchema } from './settings.ts';
@@ -28,9 +28,13 @@ async function readDocument(path: string): Promise<string> {
 }
 
 async function fetchDocument(url: string): Promise<string> {
-  const response = await fetch(url, { redirect: 'manual', signal: AbortSignal.timeout(FETCH_TIMEOUT_MS) });
-  if (!response.ok) throw new Error(`it answered ${response.status}`);
-  const { bytes, truncated } = await readAtMost(response.body, MAX_DOCUMENT_BYTES);
+  const signal = AbortSignal.timeout(FETCH_TIMEOUT_MS);
+  const response = await sendRequest(new URL(url), 'never', { headers: { accept: '*/*' }, signal });
+  if (!isSuccess(response)) {
+    response.destroy();
+    throw new Error(`it answered ${response.statusCode}`);
+  }
+  const { bytes, truncated } = await readAtMost(response, MAX_DOCUMENT_BYTES);
   if (truncated) throw new Error('it is larger than 1 MB');
   return bytes.toString();
 }

@@ -2,8 +2,8 @@ import type { ChannelModel, ConfirmChannel } from 'amqplib';
 import { z } from 'zod';
 import { asText, type Json } from '../../model/json.ts';
 import { validate } from '../../model/validate.ts';
-import { guardedLookup, refuseLinkLocal } from '../../outbound/addresses.ts';
 import { Reconnecting } from '../../outbound/client.ts';
+import { guardedLookup, refuseLinkLocal } from '../../platform/addresses.ts';
 import { type Caller, type Module, NO_ENCRYPTOR, orElse, refuseSettings } from './method.ts';
 import { given, type Outside, port } from './outside.ts';
 

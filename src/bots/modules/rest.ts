@@ -1,15 +1,13 @@
 import { once } from 'node:events';
-import http, { type IncomingMessage, type RequestOptions } from 'node:http';
-import https from 'node:https';
+import http, { type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import { z } from 'zod';
 import { asText, isJsonObject, type Json } from '../../model/json.ts';
 import { validate } from '../../model/validate.ts';
-import { guardedLookup, refuseLinkLocal, tlsOptions } from '../../outbound/addresses.ts';
 import { reasonOf } from '../../outbound/client.ts';
-import { basicAuthorization, readAtMost } from '../../platform/http.ts';
-import { VERSION } from '../../platform/version.ts';
+import { guardedLookup, type LinkLocalRule, refuseLinkLocal, tlsOptions } from '../../platform/addresses.ts';
+import { basicAuthorization, readAtMost, type Sending, sendRequest } from '../../platform/http.ts';
 import { type Module, NO_ENCRYPTOR, refuseSettings } from './method.ts';
 import { given, type Outside, port } from './outside.ts';
 
@@ -45,7 +43,6 @@ const requestSchema = z.object({
 });
 
 type Request = z.output<typeof requestSchema>;
-type Rule = { allow_link_local: boolean };
 
 function encoded(value: Json | undefined): string {
   if (!isJsonObject(value)) return asText(value);
@@ -58,29 +55,32 @@ function basic(header: string, { user, password }: Pick<Request, 'user' | 'passw
 
 function contentOf(request: Request): { headers: Record<string, string>; body: string | undefined } {
   const own = Object.entries(request.headers).map(([name, value]) => [name.toLowerCase(), asText(value)]);
-  const headers = { 'user-agent': `Tocsin/${VERSION}`, ...basic('authorization', request), ...Object.fromEntries(own) };
+  const headers = { ...basic('authorization', request), ...Object.fromEntries(own) };
   if (request.body === undefined) return { headers, body: undefined };
   const type = request.content_type ?? headers['content-type'] ?? (isJsonObject(request.body) ? FORM : 'text/plain');
   const body = /json/i.test(type) ? asText(request.body) : encoded(request.body);
-  return { headers: { ...headers, 'content-type': type, 'content-length': String(Buffer.byteLength(body)) }, body };
+  return { headers: { ...headers, 'content-type': type }, body };
 }
 
 /** Where the socket goes: to the server, to the proxy, or through a tunnel of the proxy. */
-async function routeOf(url: URL, request: Request, rule: Rule, signal: AbortSignal): Promise<RequestOptions> {
+async function routeOf(
+  url: URL,
+  request: Request,
+  rule: LinkLocalRule,
+  signal: AbortSignal,
+): Promise<Partial<Sending>> {
   const { proxy, disable_certificate, disable_certificate_validation = disable_certificate } = request;
-  const tls = tlsOptions({ disable_certificate_validation } as never, url.hostname);
-  const lookup = guardedLookup(rule);
-  refuseLinkLocal(url.hostname, rule);
-  if (!proxy) return { lookup, ...tls };
-  refuseLinkLocal(proxy.host, rule);
+  const tls = tlsOptions({ disable_certificate_validation }, url.hostname);
+  if (!proxy) return tls;
   const via = {
     hostname: proxy.host,
     port: proxy.port,
-    lookup,
     headers: { host: url.host, ...basic('proxy-authorization', proxy) },
   };
   if (url.protocol === 'http:') return { ...via, path: url.origin + url.pathname + url.search };
-  const tunnel = http.request({ ...via, method: 'CONNECT', path: `${url.hostname}:${url.port || 443}`, signal });
+  for (const host of [url.hostname, proxy.host]) refuseLinkLocal(host, rule);
+  const path = `${url.hostname}:${url.port || 443}`;
+  const tunnel = http.request({ ...via, method: 'CONNECT', path, lookup: guardedLookup(rule), signal });
   const [answer, socket] = (await once(tunnel.on('error', () => {}).end(), 'connect')) as [IncomingMessage, Socket];
   if (answer.statusCode === 200)
     return { createConnection: () => connectTls({ socket, host: url.hostname, ...tls }), defaultPort: 443 };
@@ -102,17 +102,15 @@ async function answerOf(response: IncomingMessage): Promise<object> {
 }
 
 /** A read follows redirects, but only within the server, since the credentials go with it. */
-async function exchange(request: Request, rule: Rule, signal: AbortSignal): Promise<object> {
+async function exchange(request: Request, rule: LinkLocalRule, signal: AbortSignal): Promise<object> {
   const { method } = request;
   const { headers, body } = contentOf(request);
   let url = new URL(request.url);
   url.search = [url.search.slice(1), encoded(request.params)].filter(Boolean).join('&');
   for (let redirects = 0; ; redirects++) {
     const route = await routeOf(url, request, rule, signal);
-    const options = { ...route, method, signal, headers: { ...route.headers, ...headers } };
-    const sending = (url.protocol === 'https:' ? https : http).request(url, options);
-    // Once there is a response, it tells of failures too.
-    const [response] = (await once(sending.on('error', () => {}).end(body), 'response')) as [IncomingMessage];
+    const sending = { ...route, method, headers: { ...route.headers, ...headers }, body, signal };
+    const response = await sendRequest(url, rule, sending);
     const isMoved = /^30[12378]$/.test(String(response.statusCode)) && /^(GET|HEAD)$/.test(method);
     const next = isMoved && redirects < MAX_REDIRECTS ? new URL(response.headers.location ?? '', url) : undefined;
     if (next?.origin !== url.origin) return answerOf(response);

@@ -1,8 +1,7 @@
-import { once } from 'node:events';
-import { type IncomingMessage, request as requestHttp } from 'node:http';
-import { request as requestHttps } from 'node:https';
+import type { IncomingMessage } from 'node:http';
 import { asText } from '../../model/json.ts';
-import { readAtMost } from '../../platform/http.ts';
+import { tlsOptions } from '../../platform/addresses.ts';
+import { readAtMost, sendRequest } from '../../platform/http.ts';
 import { bodyText, MAX_BODY_MB } from '../body.ts';
 import { formatTime } from '../time-format.ts';
 import type { Target } from './poll-settings.ts';
@@ -62,18 +61,15 @@ export function pageRequest(target: Target, span: Span, place: string | undefine
 
 export async function fetchPage(sent: PageRequest, target: Target, signal: AbortSignal): Promise<Page> {
   const { username, password = '' } = target;
-  const [url, method, body] = [new URL(sent.url), sent.method, sent.body ?? undefined];
-  const content = body && { 'content-type': 'application/json', 'content-length': Buffer.byteLength(body) };
-  const request = (url.protocol === 'https:' ? requestHttps : requestHttp)(url, {
-    method,
-    signal,
+  const content = sent.body && { 'content-type': 'application/json' };
+  const response = await sendRequest(new URL(sent.url), target, {
+    method: sent.method,
     headers: { accept: 'application/json, */*', 'accept-encoding': 'gzip', ...content, ...sent.header },
-    rejectUnauthorized: !target.disable_certificate_validation,
+    body: sent.body ?? undefined,
+    signal,
+    ...tlsOptions(target),
     ...(username !== undefined && { auth: `${username}:${password}` }),
   });
-  // Once there is a response, it tells of failures too.
-  request.on('error', () => {});
-  const [response] = (await once(request.end(body), 'response')) as [IncomingMessage];
   const { statusCode = 0, statusMessage, headers } = response;
   if (statusCode >= 300) {
     response.destroy();

@@ -53,6 +53,7 @@ const target = z.strictObject({
   paging: paging.optional(),
   timeout: seconds.optional(),
   disable_certificate_validation: z.boolean().default(false),
+  allow_link_local: z.boolean().default(false).describe('True allows link-local and cloud metadata addresses.'),
 });
 
 export type Target = z.output<typeof target>;

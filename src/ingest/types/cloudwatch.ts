@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { isJsonObject, type Json, type JsonObject } from '../../model/json.ts';
 import { messageOf, Refusal } from '../../model/refusal.ts';
 import { Severity } from '../../model/severity.ts';
+import { isSuccess, sendRequest } from '../../platform/http.ts';
 import { readEach, readJson } from '../documents.ts';
 import { fieldAt, firstText, objectAt, withoutEmpty } from '../fields.ts';
 import { credentials, type Item, integrationType, Unreadable } from '../integration-type.ts';
@@ -66,9 +67,9 @@ function readNotification(fields: JsonObject): Item {
 
 async function confirm(url: string): Promise<void> {
   try {
-    const response = await fetch(url, { redirect: 'error', signal: AbortSignal.timeout(CONFIRM_TIMEOUT_MS) });
-    await response.body?.cancel();
-    if (!response.ok) throw new Error(`it answered ${response.status}`);
+    const response = await sendRequest(new URL(url), 'never', { signal: AbortSignal.timeout(CONFIRM_TIMEOUT_MS) });
+    response.destroy();
+    if (!isSuccess(response)) throw new Error(`it answered ${response.statusCode}`);
   } catch (error) {
     throw new Refusal('unavailable', `SNS did not take the confirmation: ${messageOf(error)}`);
   }

@@ -1,9 +1,9 @@
 import { createTransport } from 'nodemailer';
 import type { Mail, Notification } from '../../automation/destinations/messages.ts';
 import { messageOf } from '../../model/refusal.ts';
+import { checkedAddress, tlsOptions } from '../../platform/addresses.ts';
 import type { Db } from '../../store/database.ts';
 import { findUser } from '../../store/users.ts';
-import { checkedAddress, tlsOptions } from '../addresses.ts';
 import { type Client, type Opened, Undeliverable } from '../client.ts';
 import { descriptionOf, headlineOf, oneLine } from '../wording.ts';
 

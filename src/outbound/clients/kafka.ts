@@ -2,7 +2,7 @@ import { connect } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import kafkajs, { type ISocketFactory, type Producer, type SASLOptions } from 'kafkajs';
 import type { StreamMessage } from '../../automation/destinations/messages.ts';
-import { guardedLookup, refuseLinkLocal, tlsOptions } from '../addresses.ts';
+import { guardedLookup, refuseLinkLocal, tlsOptions } from '../../platform/addresses.ts';
 import { type Client, type Opened, Reconnecting, Undeliverable } from '../client.ts';
 
 // kafkajs stays at 2.2.3, since 2.2.4 runs a timer every millisecond for as long as it is connected.

@@ -1,6 +1,6 @@
 import { connect } from 'node:net';
 import { createPool, type Pool } from 'mysql2';
-import { guardedLookup, refuseLinkLocal, tlsOptions } from '../addresses.ts';
+import { guardedLookup, refuseLinkLocal, tlsOptions } from '../../platform/addresses.ts';
 import type { Client, Opened } from '../client.ts';
 import { MAX_CONNECTIONS, MAX_ROWS, sqlClient } from './sql.ts';
 

@@ -1,6 +1,6 @@
 import { connect, ErrorCode, headers, type NatsConnection } from 'nats';
 import type { StreamMessage } from '../../automation/destinations/messages.ts';
-import { checkedAddress, tlsOptions } from '../addresses.ts';
+import { checkedAddress, tlsOptions } from '../../platform/addresses.ts';
 import { type Client, type Opened, Reconnecting, Undeliverable } from '../client.ts';
 
 async function open(settings: Opened<'nats'>): Promise<NatsConnection> {

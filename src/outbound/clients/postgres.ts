@@ -1,5 +1,5 @@
 import connect from 'postgres';
-import { checkedAddress, tlsOptions } from '../addresses.ts';
+import { checkedAddress, tlsOptions } from '../../platform/addresses.ts';
 import type { Client, Opened } from '../client.ts';
 import { MAX_CONNECTIONS, MAX_ROWS, sqlClient } from './sql.ts';
 

@@ -12,7 +12,12 @@ LINK_LOCAL.addSubnet('64:ff9b::a9fe:0', 112, 'ipv6');
 LINK_LOCAL.addAddress('fd00:ec2::254', 'ipv6');
 LINK_LOCAL.addAddress('100.100.100.200');
 
-type Rule = Pick<ConnectionSettings, 'allow_link_local'>;
+/** The settings of whoever calls, or `never` if they have no `allow_link_local`. */
+export type LinkLocalRule = Pick<ConnectionSettings, 'allow_link_local'> | 'never';
+
+export function allowsLinkLocal(rule: LinkLocalRule): boolean {
+  return rule !== 'never' && rule.allow_link_local;
+}
 
 function bare(host: string): string {
   return host.replace(/^\[|\]$/g, '').replace(/%.*/, '');
@@ -24,20 +29,20 @@ export function isLinkLocal(host: string): boolean {
   return family !== 0 && LINK_LOCAL.check(bare(host), family === 4 ? 'ipv4' : 'ipv6');
 }
 
-export function refusalOf(hosts: readonly string[], { allow_link_local }: Rule): Refusal | undefined {
-  const refused = allow_link_local ? undefined : hosts.find(isLinkLocal);
-  return refused
-    ? new Refusal('invalid', `${refused} is a link-local address, which needs allow_link_local`)
-    : undefined;
+export function refusalOf(hosts: readonly string[], rule: LinkLocalRule): Refusal | undefined {
+  const refused = allowsLinkLocal(rule) ? undefined : hosts.find(isLinkLocal);
+  if (!refused) return undefined;
+  const why = rule === 'never' ? 'is not allowed' : 'needs allow_link_local';
+  return new Refusal('invalid', `${refused} is a link-local address, which ${why}`);
 }
 
-export function refuseLinkLocal(host: string, rule: Rule): void {
+export function refuseLinkLocal(host: string, rule: LinkLocalRule): void {
   const refusal = refusalOf([host], rule);
   if (refusal) throw refusal;
 }
 
 /** For a socket, so that the address that is checked is the one that it connects to. It is not asked about an address. */
-export function guardedLookup(rule: Rule): LookupFunction {
+export function guardedLookup(rule: LinkLocalRule): LookupFunction {
   return (hostname, options, callback) =>
     lookup(hostname, options, (error, found, family) => {
       const addresses = error ? [] : [found].flat().map((each) => (typeof each === 'string' ? each : each.address));
@@ -46,14 +51,14 @@ export function guardedLookup(rule: Rule): LookupFunction {
 }
 
 /** For libraries that open their own sockets: a checked address to connect to, in place of the name. */
-export async function checkedAddress(host: string, rule: Rule): Promise<string> {
+export async function checkedAddress(host: string, rule: LinkLocalRule): Promise<string> {
   const all = await promisify(lookup)(bare(host), { all: true });
   for (const { address } of all) refuseLinkLocal(address, rule);
   return (all.find(({ family }) => family === 4) ?? all[0])?.address ?? host;
 }
 
 export function tlsOptions(
-  settings: ConnectionSettings,
+  settings: Partial<Pick<ConnectionSettings, 'ca_certificate' | 'disable_certificate_validation'>>,
   host = '',
 ): { ca?: string; rejectUnauthorized: boolean; servername?: string } {
   return {
