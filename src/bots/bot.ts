@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { BotSpec } from '../automation/bots/settings.ts';
-import { FAILED, type Task } from '../automation/bots/tasks.ts';
+import { BYPASSED, FAILED, type Task } from '../automation/bots/tasks.ts';
 import { type Json, measureJson } from '../model/json.ts';
 import { messageOf, Refusal } from '../model/refusal.ts';
 import { type Attendant, BotThread } from './bot-thread.ts';
@@ -128,7 +128,7 @@ export class Bot {
         const thread = !this.health.isSuspended && (await this.#prepare(instance));
         if (!thread) {
           this.health.bypassed += tasks.length;
-          return tasks.map(() => FAILED);
+          return tasks.map(() => BYPASSED);
         }
         const done = await thread.run(tasks, prelude, SLICE_MS);
         this.health.runs += done.length;

@@ -16,8 +16,8 @@ export function runDueJobs(bot: Bot): void {
     const intervalMs = job.intervalSeconds * 1000;
     const again = (): unknown => dueAtMs.set(job, atMs + intervalMs > nowMs ? atMs + intervalMs : nowMs + intervalMs);
     bot.runOne({ do: 'job', name: job.name }).then((text) => {
-      const { failed }: TaskResult = JSON.parse(text);
-      if (!failed || job.runsAfterFailure) again();
+      const { failed, bypassed }: TaskResult = JSON.parse(text);
+      if (!failed || bypassed || job.runsAfterFailure) again();
     }, again);
   }
 }

@@ -51,6 +51,8 @@ export type Task =
 
 export interface TaskResult<Value = Json> {
   failed?: boolean;
+  /** It failed without being run, since the bot is broken or suspended. */
+  bypassed?: boolean;
   /** The script has no listener for it. */
   unheard?: boolean;
   forwards?: Forward[];
@@ -58,6 +60,7 @@ export interface TaskResult<Value = Json> {
 }
 
 export const FAILED = '{"failed":true}';
+export const BYPASSED = '{"failed":true,"bypassed":true}';
 
 /** The input of the lookup `bot`. Its result is the results of the first few tasks, or of all, each as JSON. */
 export type BotRequest = {

@@ -112,7 +112,8 @@ const MooletInforms = {
 const Scheduler = {
   scheduleJob(_scope, name, delay, interval, runsAfterFailure = false) {
     requireLoading('scheduleJob');
-    if (!['SCHEDULE', 'HOUSEKEEPER'].includes(setup.bot.type)) throw new Error('only the Scheduler schedules jobs');
+    if (!['SCHEDULE', 'HOUSEKEEPER'].includes(setup.bot.type))
+      throw new Error('only the Scheduler and the Housekeeper schedule jobs');
     const [delaySeconds, intervalSeconds] = [Number(delay), Number(interval)];
     if (!(delaySeconds >= 0 && intervalSeconds > 0)) throw new RangeError('a job needs a delay and an interval');
     declared.jobs.push({ name: String(name), delaySeconds, intervalSeconds, runsAfterFailure: !!runsAfterFailure });
