@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { EVENT_HANDLERS } from '../chain/moolet.ts';
 
 /** What `Bot.getType()` answers. The last two are Tocsin's own. */
-export const BOT_TYPES = [
+const BOT_TYPES = [
   'ALERT_BUILDER',
   'ALERT_RULE_ENGINE',
   'COOKBOOK',

@@ -4,7 +4,7 @@ import type { SubjectKind } from '../chain/moolet.ts';
 import type { Example, WorkflowFunction } from './declaration.ts';
 import { FUNCTION_GROUPS } from './functions/index.ts';
 
-export interface ArgumentSchema {
+interface ArgumentSchema {
   type?: string;
   description?: string;
   pattern?: string;

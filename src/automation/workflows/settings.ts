@@ -3,7 +3,7 @@ import { filterText } from '../../filter/parse.ts';
 import { messageOf } from '../../model/refusal.ts';
 import { arg } from './declaration.ts';
 
-export const FORWARDINGS = ['always forward', 'stop this workflow', 'stop all workflows'] as const;
+const FORWARDINGS = ['always forward', 'stop this workflow', 'stop all workflows'] as const;
 export type Forwarding = (typeof FORWARDINGS)[number];
 
 /** Which fields it may name depends on its engine, so it is parsed when the workflow is compiled. */

@@ -5,7 +5,7 @@ export const MAX_ROWS = 1000;
 export const MAX_CONNECTIONS = 4;
 
 /** The parameters stand for `$1`, `$2` in Postgres, and for each `?` in MySQL. */
-export type SqlQuestion = { query: string; parameters?: (string | number | boolean | null)[] };
+type SqlQuestion = { query: string; parameters?: (string | number | boolean | null)[] };
 
 export interface SqlPool {
   /** It may stop after `MAX_ROWS` and one more. */

@@ -7,7 +7,7 @@ import { Severity } from '../../../model/severity.ts';
 import { ANY, arg, declare, EVENTS_AND_ALERTS, type WorkflowFunction } from '../declaration.ts';
 import { CATALOGS, inContext, reader, textReader } from '../fields.ts';
 
-export function isNull(value: Json | undefined): boolean {
+function isNull(value: Json | undefined): boolean {
   if (typeof value === 'object' && value !== null) return Object.keys(value).length === 0;
   return value === undefined || value === null || value === '';
 }
