@@ -11,15 +11,16 @@ import { messageOf, Refusal } from '../model/refusal.ts';
 import { every, type Stoppable } from '../platform/every.ts';
 import { changeConfiguration, readConfiguration } from '../store/configuration.ts';
 import type { Db } from '../store/database.ts';
-import { readSummary } from '../store/read-incidents.ts';
 import { Bot, type Workshop } from './bot.ts';
-import { type Declarations, readFarmd, withDeclarations } from './conf/farmd.ts';
+import { type Declarations, withDeclarations } from './conf/declarations.ts';
+import { readFarmd } from './conf/farmd.ts';
 import { type HostSettings, limitsOf, readHostSettings } from './conf/host-settings.ts';
 import { Home, Reading } from './home.ts';
 import { LamBot } from './lambots.ts';
 import { openModules } from './modules/index.ts';
 import { premisesOf } from './modules/premises.ts';
 import { runDueJobs } from './schedule.ts';
+import { tellSummary } from './summary.ts';
 
 const TICK_MS = 1000;
 const SLOW_TICK_MS = 10_000;
@@ -104,7 +105,7 @@ export class Bots {
     const timers = [
       every(TICK_MS, () => this.#followFiles(backend), warn),
       every(TICK_MS, async () => own().forEach(runDueJobs), warn),
-      every(SLOW_TICK_MS, () => this.#tellSummary(own()), warn),
+      every(SLOW_TICK_MS, () => tellSummary(this.#db, own()), warn),
       every(SLOW_TICK_MS, async () => runsJobs() && this.#keepDeclared(backend.shards), warn),
     ];
     for (const timer of timers) this.#stoppables.add(timer);
@@ -205,21 +206,5 @@ export class Bots {
       this.#problem = messageOf((error as Error).cause ?? error);
       this.#log.error(`The last good configuration of bots stays: ${this.#problem}`);
     }
-  }
-
-  async #tellSummary(bots: readonly Bot[]): Promise<void> {
-    const listening = bots.filter(({ declared }) => declared?.listeners.includes('Summary'));
-    if (listening.length === 0) return;
-    const summary = await readSummary(this.#db);
-    const { open_sitns = 0, open_sitns_up = 0, open_sitns_down = 0 } = summary;
-    const fields = {
-      ...summary,
-      open_sigs: open_sitns,
-      total_sigs: open_sitns,
-      sigs_up: open_sitns_up,
-      sigs_down: open_sitns_down,
-    };
-    const object = { kind: 'other', fields } as const;
-    await Promise.all(listening.map((bot) => bot.runOne({ do: 'listen', object, occurrences: [{ type: 'Summary' }] })));
   }
 }

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { readFarmd, withDeclarations } from '../../src/bots/conf/farmd.ts';
+import { withDeclarations } from '../../src/bots/conf/declarations.ts';
+import { readFarmd } from '../../src/bots/conf/farmd.ts';
 import { parseConf } from '../../src/bots/conf/parse.ts';
 import { Home, Reading } from '../../src/bots/home.ts';
 import { parseConfiguration } from '../../src/engine/configuration.ts';

@@ -2,17 +2,16 @@ import { type BotSettings, botSchema, isSameMoolet, MAX_THREADS } from '../../au
 import { EVENT_HANDLERS, type EventHandler, type SubjectKind } from '../../automation/chain/moolet.ts';
 import { ALERT_BUILDER, planChain, SITUATION_MANAGER } from '../../automation/chain/settings.ts';
 import { defaultMergeGroupSchema } from '../../correlation/merge-groups.ts';
-import type { Configuration } from '../../engine/configuration.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../model/json.ts';
 import { messageOf, Refusal } from '../../model/refusal.ts';
 import { validate } from '../../model/validate.ts';
 import type { Reading } from '../home.ts';
 import { Block } from './block.ts';
 import { MERGE_SPELLINGS, readCookbook, readMergeGroups, readTempus } from './clustering.ts';
+import type { Declarations } from './declarations.ts';
 
 const FILE = 'moog_farmd.conf';
 const MAX_INCLUDES = 10;
-const SECTIONS = ['moolets', 'bots', 'cookbooks', 'recipes', 'tempus', 'merge_groups'] as const;
 const KINDS = Object.keys(EVENT_HANDLERS) as SubjectKind[];
 const BUILT_IN = planChain([]);
 
@@ -31,14 +30,6 @@ const SINGLES: Record<string, [name: string, type?: BotSettings['type']]> = {
 /** Moogsoft's own bots, whose work Tocsin does itself. The first two never run; the rest do if their files are there. */
 const REPLACED_BOTS = ['WorkflowEngine.js', 'SituationMgrLabeller.js'];
 const STOCK_BOTS = Object.values(SINGLES).map(([name]) => `${name}.js`);
-
-/** What `moog_farmd.conf` declares, as items of the configuration's sections. */
-export interface Declarations extends Record<Exclude<(typeof SECTIONS)[number], 'bots'>, JsonObject[]> {
-  bots: BotSettings[];
-  default_merge_group: JsonObject;
-  event_streams: string[] | undefined;
-  warnings: string[];
-}
 
 function functionsIn(source: string): BotSettings['functions'] {
   return [...source.matchAll(/^function\s+([\w$]+)\s*\(([^)]*)\)/gm)]
@@ -226,26 +217,4 @@ export function readFarmd(reading: Reading): Declarations {
   const reader = new FarmdReader(reading);
   if (reading.has('config', FILE)) reader.read();
   return reader.found;
-}
-
-/** The sections in which what the file declares has replaced its namesakes, and what it no longer declares is gone. */
-export function withDeclarations(current: Configuration, found: Declarations): object {
-  const before = current.declared_in_files;
-  const declared_in_files: Record<string, string[]> = {};
-  const sections = SECTIONS.map((section) => {
-    const declared: { name?: Json }[] = found[section];
-    const names = declared.map(({ name }) => String(name));
-    if (names.length > 0) declared_in_files[section] = names;
-    const others = current[section].filter(({ name }) => !names.includes(name) && !before[section]?.includes(name));
-    return [section, [...others, ...declared]];
-  });
-  if (found.event_streams) declared_in_files.event_streams = found.event_streams;
-  return {
-    ...Object.fromEntries(sections),
-    default_merge_group: { ...current.default_merge_group, ...found.default_merge_group },
-    alert_builder: {
-      event_streams: found.event_streams ?? (before.event_streams ? [] : current.alert_builder.event_streams),
-    },
-    declared_in_files,
-  };
 }
