@@ -3,6 +3,7 @@ import type { BotSpec } from '../automation/bots/settings.ts';
 import { BYPASSED, FAILED, type Task } from '../automation/bots/tasks.ts';
 import { type Json, measureJson } from '../model/json.ts';
 import { messageOf, Refusal } from '../model/refusal.ts';
+import { Turns } from '../platform/turns.ts';
 import { type Attendant, BotThread } from './bot-thread.ts';
 import { Health } from './health.ts';
 import { type Home, Reading } from './home.ts';
@@ -34,7 +35,7 @@ interface Instance {
   /** What its thread has loaded, and is loading. */
   sources: Sources | undefined;
   draft: Sources | undefined;
-  turn: Promise<unknown>;
+  turns: Turns;
 }
 
 export interface RunOptions {
@@ -68,7 +69,7 @@ export class Bot {
       thread: undefined,
       sources: undefined,
       draft: undefined,
-      turn: Promise.resolve(),
+      turns: new Turns(),
     }));
     void this.reload();
   }
@@ -155,7 +156,7 @@ export class Bot {
 
   /** It finishes what it has been given, and then stops. */
   async retire(): Promise<void> {
-    await Promise.all(this.#instances.map(({ turn }) => turn));
+    await Promise.all(this.#instances.map(({ turns }) => turns.whenDone()));
     await this.stop();
   }
 
@@ -170,9 +171,7 @@ export class Bot {
 
   #inTurn<T>(lane: number, work: (instance: Instance) => Promise<T>): Promise<T> {
     const instance = this.#instances[lane % this.#instances.length] as Instance;
-    const done = instance.turn.then(() => work(instance));
-    instance.turn = done.catch(() => undefined);
-    return done;
+    return instance.turns.take(() => work(instance));
   }
 
   /** The instance's thread, with the last good version in it. */

@@ -2,6 +2,7 @@ import type { Publisher } from '../bus/publisher.ts';
 import type { JsonObject } from '../model/json.ts';
 import { messageOf, Refusal } from '../model/refusal.ts';
 import { every, type Stoppable } from '../platform/every.ts';
+import { Turns } from '../platform/turns.ts';
 import type { Services } from '../runtime/services.ts';
 import * as store from '../store/integrations.ts';
 import { ActivityLog } from './activity.ts';
@@ -44,7 +45,7 @@ export class Integrations {
   #bySlug = new Map<string, Integration>();
   /** Why the settings of some could not be decrypted. */
   readonly #locked = new Map<number, string>();
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
   #stopped = false;
 
   private constructor(services: Services & { bots: LamBots }, publisher: Publisher, place: Place) {
@@ -83,7 +84,7 @@ export class Integrations {
   async stop(): Promise<void> {
     this.#stopped = true;
     for (const timer of this.#timers) await timer.stop();
-    await this.#inTurn(() => this.#runners.reconcile([]));
+    await this.#turns.take(() => this.#runners.reconcile([]));
     await this.activity.save();
   }
 
@@ -93,7 +94,7 @@ export class Integrations {
 
   /** Takes in what any node has changed, and starts and stops what must run here. */
   refresh(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#turns.take(async () => {
       if (this.#stopped) return;
       const rows = await store.listIntegrations(this.#services.database.db);
       this.#known = new Map(rows.map((row) => [row.id, this.#opened(row)]));
@@ -197,11 +198,5 @@ export class Integrations {
       this.#locked.set(row.id, messageOf(error));
       return { ...row, settings: {} };
     }
-  }
-
-  #inTurn(task: () => Promise<void>): Promise<void> {
-    const done = this.#turn.then(task);
-    this.#turn = done.catch(() => undefined);
-    return done;
   }
 }
