@@ -9,42 +9,30 @@ import {
   nanos,
   type Subscription,
 } from 'nats';
-import { type MessageBatch, packMessages, type ReceivedMessage } from './message-batch.ts';
+import { MessageQueue, type Taken } from './message-queue.ts';
 import { resumeSequence, type StreamPosition } from './position.ts';
 import type { MessageFilter } from './routes.ts';
 import { EVENT_SUBJECT_PREFIX, STREAM_NAME } from './subjects.ts';
 
-const BATCH_BYTES = 2 ** 20;
-const QUEUE_BYTES = 8 * 2 ** 20;
-const QUEUE_MESSAGES = 16_384;
+const PULL_BYTES = 8 * 2 ** 20;
 const PULL_MESSAGES = 8192;
 /** Being woken for each message costs more than the message does, so while they keep coming they are fetched in turns. */
-const TURN_MS = 6;
+const SHORTEST_TURN_MS = 2;
+/** The more a turn has brought, the longer the next one waits. */
+const TURN_MS_PER_MESSAGE = 0.1;
+const LONGEST_TURN_MS = 25;
 const PULL_EXPIRES_MS = 2000;
 /** A request that went to a server as it died is never answered, and another try is quicker than a long wait. */
 const API_PATIENCE_MS = 2000;
 const ABANDONED_MS = 60_000;
 /** Room for the subject and headers that count toward a pull's bytes. */
 const PULL_OVERHEAD_BYTES = 65_536;
-const UNACKED_MESSAGES = 1_000_000;
-const DAY_MS = 86_400_000;
-
-/** How far a reader has handed out messages. */
-export interface ReadMark {
-  position: StreamPosition;
-  acknowledge(): void;
-}
-
-interface Delivery extends ReceivedMessage {
-  ackSubject: string;
-  isWanted: boolean;
-}
 
 export interface ReaderListener {
   /** The others only move the position. Without it, all are wanted. */
   wants: MessageFilter | undefined;
   onMessage(): void;
-  /** The reader is of no more use. Another, opened at the last mark, misses nothing. */
+  /** The reader is of no more use. Another, opened at the last position, misses nothing. */
   onBroken(reason: string): void;
 }
 
@@ -68,8 +56,7 @@ export class EventReader {
   readonly #inbox = createInbox();
   readonly #subscription: Subscription;
   readonly #watchdog: NodeJS.Timeout;
-  readonly #queue: Delivery[] = [];
-  #queuedBytes = 0;
+  readonly #queue = new MessageQueue();
   #deliveries = 0;
   #pendingOnServer: number;
   /** What is left of the one open pull. */
@@ -93,9 +80,8 @@ export class EventReader {
       name: `tocsin-shard-${shard}-${randomUUID().slice(0, 8)}`,
       deliver_policy: DeliverPolicy.StartSequence,
       opt_start_seq: start,
-      ack_policy: AckPolicy.All,
-      ack_wait: nanos(DAY_MS),
-      max_ack_pending: UNACKED_MESSAGES,
+      // Nothing would read an ack, and waiting for one costs the server more than the delivery.
+      ack_policy: AckPolicy.None,
       inactive_threshold: nanos(ABANDONED_MS),
       mem_storage: true,
       num_replicas: 1,
@@ -122,28 +108,17 @@ export class EventReader {
     return this.#queue.length + this.#pendingOnServer;
   }
 
-  /** There is no batch if none of the messages was wanted. */
-  take(): { batch: MessageBatch | undefined; mark: ReadMark } | undefined {
-    let count = 0;
-    let bytes = 0;
-    while (count < this.#queue.length && bytes < BATCH_BYTES)
-      bytes += (this.#queue[count++] as Delivery).payload.length;
-    const messages = this.#queue.splice(0, count);
-    const ackSubject = messages.at(-1)?.ackSubject;
-    if (ackSubject === undefined) return undefined;
-    this.#queuedBytes -= bytes;
-    this.#pullIfRoom();
-    const { sequence, nanos } = readAckSubject(ackSubject);
-    const mark = { position: { sequence, nanos }, acknowledge: () => this.#connection.publish(ackSubject) };
-    const wanted = this.#listener.wants ? messages.filter(({ isWanted }) => isWanted) : messages;
-    return { batch: wanted.length > 0 ? packMessages(wanted) : undefined, mark };
+  take(wantedBytes: number): Taken | undefined {
+    const taken = this.#queue.take(wantedBytes);
+    if (taken) this.#pullIfRoom();
+    return taken;
   }
 
   close(): void {
     clearTimeout(this.#watchdog);
     clearTimeout(this.#nextTurn);
     this.#subscription.unsubscribe();
-    this.#queue.length = 0;
+    this.#queue.clear();
     this.#connection
       .request(`$JS.API.CONSUMER.DELETE.${STREAM_NAME}.${this.#consumer}`)
       .catch(() => 'it expires by itself');
@@ -156,9 +131,8 @@ export class EventReader {
   }
 
   #pullIfRoom(): void {
-    const full = this.#queuedBytes >= QUEUE_BYTES || this.#queue.length >= QUEUE_MESSAGES;
-    if (this.#pull || this.#nextTurn || full || this.#subscription.isClosed()) return;
-    const bytes = Math.max(QUEUE_BYTES, this.#connection.info?.max_payload ?? 0) + PULL_OVERHEAD_BYTES;
+    if (this.#pull || this.#nextTurn || this.#queue.isFull || this.#subscription.isClosed()) return;
+    const bytes = Math.max(PULL_BYTES, this.#connection.info?.max_payload ?? 0) + PULL_OVERHEAD_BYTES;
     // After a turn that brought nothing, it waits for the one message that starts the turns again.
     const isQuiet = this.#deliveries === this.#deliveriesBeforePull;
     const batch = isQuiet ? 1 : PULL_MESSAGES;
@@ -176,12 +150,14 @@ export class EventReader {
     const pullEnded = message.reply ? this.#onDelivery(message, message.reply) : this.#onStatus(message);
     if (!pullEnded) return;
     this.#pull = undefined;
-    if (this.#pendingOnServer > 0 || this.#deliveries === this.#deliveriesBeforePull) this.#pullIfRoom();
+    const brought = this.#deliveries - this.#deliveriesBeforePull;
+    if (this.#pendingOnServer > 0 || brought === 0) this.#pullIfRoom();
     else {
+      const turnMs = Math.min(SHORTEST_TURN_MS + brought * TURN_MS_PER_MESSAGE, LONGEST_TURN_MS);
       this.#nextTurn = setTimeout(() => {
         this.#nextTurn = undefined;
         this.#pullIfRoom();
-      }, TURN_MS);
+      }, turnMs);
     }
   }
 
@@ -196,8 +172,10 @@ export class EventReader {
     // A replica that lags behind the position may start the consumer at its own end instead.
     if (sequence >= this.#firstSequence) {
       const isWanted = this.#listener.wants?.(stream, nanos) ?? true;
-      this.#queue.push({ payload, stream, receivedAt: Number(nanos) / 1e9, ackSubject, isWanted });
-      this.#queuedBytes += payload.length;
+      this.#queue.push(
+        { sequence, nanos },
+        isWanted ? { payload, stream, receivedAt: Number(nanos) / 1e9 } : undefined,
+      );
     }
     this.#pendingOnServer = pending;
     if (this.#queue.length === 1) this.#listener.onMessage();

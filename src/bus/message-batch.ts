@@ -1,8 +1,8 @@
-/** Messages packed for a transfer between threads: two buffers move, and no object is copied. */
+/** Messages packed for another thread: one buffer moves or is shared, and no object is copied. */
 export interface MessageBatch {
-  bytes: Uint8Array<ArrayBuffer>;
+  bytes: Uint8Array;
   /** Three numbers for each message: where it ends in `bytes`, its receive time, and its index in `streams`. */
-  index: Float64Array<ArrayBuffer>;
+  index: number[];
   streams: string[];
 }
 
@@ -13,20 +13,47 @@ export interface ReceivedMessage {
   receivedAt: number;
 }
 
+const SHARED_BYTES = 2 ** 17;
+/** Fresh memory for each batch would keep the collectors of both threads busy. The readers' queues bound these. */
+const spareBuffers: Buffer[] = [];
+
+/** With room for at least so many bytes. Give it to `recycle` once nothing reads it any more. */
+export function emptyBatch(leastBytes: number): MessageBatch {
+  const bytes =
+    leastBytes > SHARED_BYTES
+      ? Buffer.allocUnsafeSlow(leastBytes)
+      : (spareBuffers.pop() ?? Buffer.from(new SharedArrayBuffer(SHARED_BYTES)));
+  return { bytes, index: [], streams: [] };
+}
+
+export function recycle({ bytes }: MessageBatch): void {
+  if (bytes.buffer instanceof SharedArrayBuffer) spareBuffers.push(bytes as Buffer);
+}
+
+/** The buffers that move to the other thread, since they are not shared with it. */
+export function transferListOf(batches: readonly MessageBatch[]): ArrayBuffer[] {
+  return batches.map(({ bytes }) => bytes.buffer).filter((buffer) => buffer instanceof ArrayBuffer);
+}
+
+export function usedBytes({ index }: MessageBatch): number {
+  return index.length === 0 ? 0 : (index[index.length - 3] as number);
+}
+
+/** It must have room. */
+export function addMessage(batch: MessageBatch, { payload, stream, receivedAt }: ReceivedMessage): void {
+  const { bytes, index, streams } = batch;
+  const start = usedBytes(batch);
+  // Into shared memory, `set` and `copy` go byte by byte.
+  if (payload.length > 0) (bytes as Buffer).fill(payload, start, start + payload.length);
+  if (streams.at(-1) !== stream) streams.push(stream);
+  index.push(start + payload.length, receivedAt, streams.length - 1);
+}
+
 export function packMessages(messages: readonly ReceivedMessage[]): MessageBatch {
   const bytes = Buffer.allocUnsafeSlow(messages.reduce((sum, message) => sum + message.payload.length, 0));
-  const index = new Float64Array(messages.length * 3);
-  const streams: string[] = [];
-  let end = 0;
-  for (const [at, { payload, stream, receivedAt }] of messages.entries()) {
-    bytes.set(payload, end);
-    end += payload.length;
-    if (streams.at(-1) !== stream) streams.push(stream);
-    index[at * 3] = end;
-    index[at * 3 + 1] = receivedAt;
-    index[at * 3 + 2] = streams.length - 1;
-  }
-  return { bytes, index, streams };
+  const batch = { bytes, index: [], streams: [] };
+  for (const message of messages) addMessage(batch, message);
+  return batch;
 }
 
 export function forEachMessage(

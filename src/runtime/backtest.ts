@@ -2,7 +2,7 @@ import { on } from 'node:events';
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import type { NatsConnection } from 'nats';
 import { readHistory } from '../bus/history.ts';
-import type { MessageBatch } from '../bus/message-batch.ts';
+import { type MessageBatch, transferListOf } from '../bus/message-batch.ts';
 import type { Comparison } from '../engine/backtest.ts';
 import { parseConfiguration } from '../engine/configuration.ts';
 import { sectionsOf } from '../engine/sections.ts';
@@ -45,7 +45,7 @@ async function supply(port: MessagePort, batches: AsyncIterable<MessageBatch>, s
   const requests = on(port, 'message', { signal });
   for await (const batch of batches) {
     await requests.next();
-    port.postMessage(batch, [batch.bytes.buffer, batch.index.buffer]);
+    port.postMessage(batch, transferListOf([batch]));
   }
   port.postMessage(null);
 }

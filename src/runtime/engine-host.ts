@@ -65,8 +65,13 @@ export class EngineHost {
     };
   }
 
-  receive(batch: MessageBatch): void {
-    forEachMessage(batch, (payload, stream, receivedAt) => this.#engine.receive(payload, stream, receivedAt));
+  /** Returns how many milliseconds it took. */
+  receive(batches: MessageBatch[]): number {
+    const startedMs = performance.now();
+    for (const batch of batches) {
+      forEachMessage(batch, (payload, stream, receivedAt) => this.#engine.receive(payload, stream, receivedAt));
+    }
+    return performance.now() - startedMs;
   }
 
   advanceTo(seconds: number): void {

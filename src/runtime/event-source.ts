@@ -1,4 +1,4 @@
-import { EventReader, type ReadMark } from '../bus/event-reader.ts';
+import { EventReader } from '../bus/event-reader.ts';
 import type { MessageBatch } from '../bus/message-batch.ts';
 import type { StreamPosition } from '../bus/position.ts';
 import type { MessageFilter } from '../bus/routes.ts';
@@ -11,7 +11,7 @@ const REOPEN_PAUSE_MS = 250;
 /** A shard's supply of messages. It outlasts trouble with NATS, during which the shard still takes commands. */
 export class EventSource {
   /** Of the last batch handed out. */
-  mark: ReadMark;
+  position: StreamPosition;
   readonly #services: Services;
   readonly #shard: number;
   readonly #wants: MessageFilter | undefined;
@@ -31,7 +31,7 @@ export class EventSource {
     this.#shard = shard;
     this.#wants = wants;
     this.#onMessage = onMessage;
-    this.mark = { position, acknowledge: () => {} };
+    this.position = position;
   }
 
   /** Unknown while the stream cannot be read. */
@@ -43,7 +43,7 @@ export class EventSource {
     const { bus, streamMaxBytes, streamReplicas } = this.#services;
     try {
       await ensureStream(bus, streamMaxBytes, streamReplicas);
-      this.#reader = await EventReader.open(bus, this.#shard, this.mark.position, {
+      this.#reader = await EventReader.open(bus, this.#shard, this.position, {
         wants: this.#wants,
         onMessage: this.#onMessage,
         onBroken: (reason) => this.#reopen(reason),
@@ -55,13 +55,11 @@ export class EventSource {
     }
   }
 
-  /** Other shards' messages are passed over, and move the mark all the same. */
-  take(): MessageBatch | undefined {
-    for (let taken = this.#reader?.take(); taken; taken = this.#reader?.take()) {
-      this.mark = taken.mark;
-      if (taken.batch) return taken.batch;
-    }
-    return undefined;
+  /** Other shards' messages are passed over, and move the position all the same. */
+  take(wantedBytes: number): MessageBatch[] {
+    const taken = this.#reader?.take(wantedBytes);
+    this.position = taken?.position ?? this.position;
+    return taken?.batches ?? [];
   }
 
   close(): void {

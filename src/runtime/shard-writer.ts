@@ -1,4 +1,4 @@
-import type { MessageBatch } from '../bus/message-batch.ts';
+import { type MessageBatch, recycle, transferListOf, usedBytes } from '../bus/message-batch.ts';
 import type { StreamPosition } from '../bus/position.ts';
 import { filterFor } from '../bus/routes.ts';
 import { CHANGES_SUBJECT, DELIVERIES_SUBJECT } from '../bus/subjects.ts';
@@ -15,17 +15,10 @@ import type { EngineThread } from './engine-thread.ts';
 import { EventSource } from './event-source.ts';
 import { LOOKUP_HANDLERS } from './lookup-handlers.ts';
 import { LookupRunner } from './lookup-runner.ts';
+import { MOST_CHANGED_ROWS, Pace } from './pace.ts';
 import { type RequestQueue, type ShardRequest, UNKNOWN_OUTCOME } from './request-queue.ts';
 import type { Services } from './services.ts';
 
-/** Under a backlog a commit waits this long, since many events for one alert then cost one write. */
-const BACKLOG_COMMIT_MS = 1000;
-/** Lookups are made after their commit, so while some wait for it, it comes sooner. */
-const LOOKUP_COMMIT_MS = 100;
-/** The pause between commits when there is no backlog. It keeps a steady trickle from costing a commit each. */
-const SHORTEST_COMMIT_GAP_MS = 15;
-/** With this many rows to write, the engine takes no more events until the commit is on its way. */
-const MOST_CHANGED_ROWS = 30_000;
 /** Bots that have fallen behind are waited for only while their answers keep coming this often. */
 const BOT_PATIENCE_MS = 2000;
 const MODEL_SNAPSHOT_MS = 60_000;
@@ -42,6 +35,7 @@ export class ShardWriter {
   readonly #lease: Lease;
   readonly #requests: RequestQueue;
   readonly #doorbell = new Doorbell();
+  readonly #pace = new Pace();
   readonly #engine: EngineThread;
   readonly #lookups: LookupRunner;
   #source: EventSource | undefined;
@@ -179,11 +173,11 @@ export class ShardWriter {
   async #feedEngine(source: EventSource): Promise<boolean> {
     if (this.#engine.status.changedRows >= MOST_CHANGED_ROWS) return false;
     if (this.#engine.status.botsWantPause && performance.now() - this.#lastAnswerMs < BOT_PATIENCE_MS) return false;
-    const batch = source.take();
+    const batches = source.take(this.#pace.portionBytes);
     const nowSeconds = Date.now() / 1000;
-    if (batch) {
+    if (batches.length > 0) {
       this.#uncommitted = true;
-      await this.#handOver(batch);
+      await this.#handOver(batches);
       return true;
     }
     // The wall clock may move the engine only when no older event is still to come.
@@ -192,13 +186,20 @@ export class ShardWriter {
     return true;
   }
 
-  /** Waits for the batch before, not for this one, so that the engine always has its next batch at hand. */
-  #handOver(batch: MessageBatch): Promise<void> | undefined {
+  /** Waits for the portion before, not for this one, so that the engine always has its next at hand. */
+  #handOver(batches: MessageBatch[]): Promise<void> | undefined {
     const before = this.#receiving;
-    this.#receiving = this.#engine.call('receive', [batch], [batch.bytes.buffer, batch.index.buffer]).then(
-      () => this.#doorbell.ring(),
-      (error) => this.fail(error),
-    );
+    const bytes = batches.reduce((sum, batch) => sum + usedBytes(batch), 0);
+    this.#receiving = this.#engine
+      .call('receive', [batches], transferListOf(batches))
+      .then(
+        (tookMs) => {
+          this.#pace.notePortion(bytes, tookMs);
+          this.#doorbell.ring();
+        },
+        (error) => this.fail(error),
+      )
+      .finally(() => batches.forEach(recycle));
     return before;
   }
 
@@ -222,29 +223,29 @@ export class ShardWriter {
     const { changedRows, waitingLookups } = this.#engine.status;
     if (this.#commitInFlight) return Number.POSITIVE_INFINITY;
     if (!(this.#uncommitted || changedRows > 0 || waitingLookups > 0)) {
-      const hasMoved = source.mark.position !== this.#committedPosition;
+      const hasMoved = source.position !== this.#committedPosition;
       return hasMoved ? this.#lastCommitMs + POSITION_COMMIT_MS - performance.now() : Number.POSITIVE_INFINITY;
     }
-    if (this.#unanswered.size > 0 || changedRows >= MOST_CHANGED_ROWS) return 0;
-    const gapMs = source.backlog ? (waitingLookups > 0 ? LOOKUP_COMMIT_MS : BACKLOG_COMMIT_MS) : SHORTEST_COMMIT_GAP_MS;
-    return this.#lastCommitMs + gapMs - performance.now();
+    if (this.#unanswered.size > 0) return 0;
+    return (
+      this.#lastCommitMs + this.#pace.commitGapMs(this.#engine.status, Boolean(source.backlog)) - performance.now()
+    );
   }
 
   async #commit(source: EventSource, withModels: boolean): Promise<void> {
     const { database, bus, metrics, log } = this.#services;
     // Taken in the same instant as the flush is queued, so that they cover exactly what it covers.
-    const { mark } = source;
+    const { position } = source;
     const answers = [...this.#unanswered];
     this.#unanswered.clear();
     this.#uncommitted = false;
     try {
       const flush = await this.#engine.call('flush', [withModels]);
       const timed = metrics.commitSeconds.startTimer();
-      await writeCommit(database.bulk, this.#lease, { ...flush, position: mark.position });
-      timed();
+      await writeCommit(database.bulk, this.#lease, { ...flush, position });
+      this.#pace.noteCommit(1000 * timed());
       for (const [request, outcome] of answers.splice(0)) request.answer(outcome);
-      this.#committedPosition = mark.position;
-      mark.acknowledge();
+      this.#committedPosition = position;
       bus.publish(CHANGES_SUBJECT);
       for (const destination of flush.destinations) bus.publish(DELIVERIES_SUBJECT, destination);
       if (!this.#stopping) for (const lookup of flush.lookups) this.#lookups.start(lookup);

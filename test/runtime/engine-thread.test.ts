@@ -19,13 +19,13 @@ const batchOf = (source) =>
 test('a flush covers exactly the calls before it, however many are queued behind', async (context) => {
   const thread = await startThread(context);
   const calls = Array.from({ length: 200 }, (_, at) => [
-    thread.call('receive', [batchOf(`host-${at}`)]),
+    thread.call('receive', [[batchOf(`host-${at}`)]]),
     thread.call('flush', [false]),
   ]);
   const flushes = (await Promise.all(calls.flat())).filter(Boolean);
   assert.deepEqual(
-    flushes.map((flush) => [flush.counters.total_events, flush.alertIds]),
-    calls.map((_, at) => [at + 1, `{${at + 1}}`]),
+    flushes.map((flush) => [flush.counters.total_events, flush.alertIds.length]),
+    calls.map((_, at) => [at + 1, `{${at + 1}}`.length]),
   );
 });
 

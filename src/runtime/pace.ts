@@ -1,0 +1,39 @@
+import type { EngineStatus } from './engine-host.ts';
+
+/** A command waits for two portions at most, and less would have the threads wait for each other. */
+const PORTION_MS = 15;
+const MOST_PORTION_BYTES = 2 * 2 ** 20;
+/** With this many rows to write, the engine takes no more events until the commit is on its way. */
+export const MOST_CHANGED_ROWS = 16_000;
+/** Under a backlog a commit waits this long, since many events for one alert then cost one write. */
+const BACKLOG_COMMIT_MS = 1000;
+/** Lookups are made after their commit, so while some wait for it, it comes sooner. */
+const LOOKUP_COMMIT_MS = 100;
+/** With no backlog, the rest after a commit is so many times as long as commits take, within these bounds. */
+const REST_PER_COMMIT = 2;
+const [SHORTEST_REST_MS, LONGEST_REST_MS] = [5, 100];
+/** The quickest of these counts, so that one slow write to the disk does not delay the next commit too. */
+const RECENT_COMMITS = 3;
+
+/** How much a shard's writer gives its engine at once, and how soon it commits. Both follow what they last took. */
+export class Pace {
+  portionBytes = 1;
+  #commitsMs: number[] = [0];
+
+  notePortion(bytes: number, tookMs: number): void {
+    const fitting = (bytes * PORTION_MS) / Math.max(tookMs, 0.01);
+    this.portionBytes = Math.max(1, Math.min(Math.ceil(fitting), 2 * bytes, MOST_PORTION_BYTES));
+  }
+
+  noteCommit(tookMs: number): void {
+    this.#commitsMs = [...this.#commitsMs, tookMs].slice(-RECENT_COMMITS);
+  }
+
+  /** From the end of one commit to the start of the next, unless a command waits. */
+  commitGapMs({ changedRows, waitingLookups }: EngineStatus, hasBacklog: boolean): number {
+    if (changedRows >= MOST_CHANGED_ROWS) return 0;
+    if (hasBacklog) return waitingLookups > 0 ? LOOKUP_COMMIT_MS : BACKLOG_COMMIT_MS;
+    if (waitingLookups > 0) return SHORTEST_REST_MS;
+    return Math.min(Math.max(REST_PER_COMMIT * Math.min(...this.#commitsMs), SHORTEST_REST_MS), LONGEST_REST_MS);
+  }
+}
