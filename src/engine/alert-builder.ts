@@ -7,7 +7,7 @@ import { EVENT_LIMITS } from '../model/limits.ts';
 import { boundedSignature } from '../model/read-event.ts';
 import { Severity } from '../model/severity.ts';
 import { Status, SYSTEM_UID } from '../model/status.ts';
-import { recordSeverity } from '../model/timeline.ts';
+import { recordSeverity, startTimeline } from '../model/timeline.ts';
 import type { State } from './state.ts';
 
 const NO_SITUATIONS: readonly number[] = [];
@@ -50,10 +50,9 @@ function createAlert(state: State, event: Event, entropy: number, eventTime: num
     vertex_entropy: state.topologies.vertexEntropyOf(event.source),
     active_sitn_list: NO_SITUATIONS,
     sitn_list: NO_SITUATIONS,
-    timeline: [],
+    timeline: startTimeline(receivedAt, event.severity),
     historic: false,
   };
-  recordSeverity(alert.timeline, receivedAt, alert.severity);
   state.alerts.add(alert);
   return alert;
 }

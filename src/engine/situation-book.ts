@@ -22,6 +22,8 @@ interface Entry {
   severities: number[];
   /** The dormant Situations that this one stands for. */
   story: Situation[];
+  /** Its id as a list, shared by all alerts that are in no other Situation. */
+  alone: readonly number[];
 }
 
 export type SituationDraft = Pick<Situation, 'moolet' | 'recipe' | 'description'> & Partial<Situation>;
@@ -260,7 +262,13 @@ export class SituationBook {
 
   #hold(situation: Situation): void {
     const severities = SEVERITY_NAMES.map(() => 0);
-    this.#entries.set(situation.sitn_id, { situation, members: new Map(), severities, story: [] });
+    this.#entries.set(situation.sitn_id, {
+      situation,
+      members: new Map(),
+      severities,
+      story: [],
+      alone: [situation.sitn_id],
+    });
   }
 
   #entry(sitnId: number): Entry {
@@ -270,10 +278,14 @@ export class SituationBook {
   }
 
   #list(alert: Alert, { sitn_id, status }: Situation): void {
-    alert.active_sitn_list = withId(alert.active_sitn_list, sitn_id, isActive(status));
-    alert.sitn_list = withId(alert.sitn_list, sitn_id, status !== Status.Dormant).filter(
-      (id, at, all) => all.length - at <= MOST_LISTED_SITUATIONS || alert.active_sitn_list.includes(id),
-    );
+    if (alert.sitn_list.length === 0 && isActive(status)) {
+      alert.active_sitn_list = alert.sitn_list = this.#entry(sitn_id).alone;
+    } else {
+      alert.active_sitn_list = withId(alert.active_sitn_list, sitn_id, isActive(status));
+      alert.sitn_list = withId(alert.sitn_list, sitn_id, status !== Status.Dormant).filter(
+        (id, at, all) => all.length - at <= MOST_LISTED_SITUATIONS || alert.active_sitn_list.includes(id),
+      );
+    }
     this.#state.changes.alerts.rewrite(alert);
   }
 

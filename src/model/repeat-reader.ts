@@ -8,36 +8,54 @@ import { HOLES, type Hole, MAX_STENCIL_BYTES, Stencils } from './stencils.ts';
 const MOST_CREDIT = 30_000;
 const CREDIT_PER_PARSED_EVENT = 1 / 32;
 const SIGNATURE = '"signature"';
-const [QUOTE, COMMA] = [34, 44];
+const [QUOTE, COMMA, COLON, BACKSLASH, SPACE] = [34, 44, 58, 92, 32];
+const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [91, 93, 123, 125];
 
 const FRAME_START = /^(\[|\{ ?"events": ?\[)?[ \t\r\n]*/;
-const TOKEN = /"(?:[^"\\]|\\.)*"|[{}[\]:,]/gs;
 
 /** Finds where the object at `start` ends, and its holes. It need not check the syntax: a parser sees it next. */
-function survey(text: string, start: number): { end: number; holes: Hole[] | undefined } | undefined {
+function survey(bytes: Buffer, text: string, start: number): { end: number; holes: Hole[] | undefined } | undefined {
   let holes: Hole[] | undefined = [];
   let depth = 0;
-  let previous = '';
+  let name = start;
+  let hasEscape = false;
   let open: Hole | undefined;
-  const object = text.slice(start, start + MAX_STENCIL_BYTES);
-  for (const { 0: token, index } of object.matchAll(TOKEN)) {
-    if (depth === 1 && open && (token === ',' || token === '}')) {
-      open.end = start + object.slice(0, index).trimEnd().length;
+  const limit = Math.min(bytes.length, start + MAX_STENCIL_BYTES);
+  for (let at = start; at < limit; at++) {
+    const byte = bytes[at];
+    if (byte === QUOTE) {
+      name = at + 1;
+      hasEscape = false;
+      for (at++; at < limit && bytes[at] !== QUOTE; at++) {
+        if (bytes[at] !== BACKSLASH) continue;
+        hasEscape = true;
+        at++;
+      }
+    } else if (depth === 1 && open && (byte === COMMA || byte === CLOSE_OBJECT)) {
+      for (open.end = at; isWhiteSpace(bytes[open.end - 1]); ) open.end--;
       open = undefined;
-    } else if (depth === 1 && token === ':') {
-      const field = HOLES.indexOf(previous.slice(1, -1));
+    } else if (depth === 1 && byte === COLON) {
+      const field = holeNamedAt(bytes, text, name);
       // With a name given twice, or spelled with an escape, a hole need not be the value that counts.
-      if (previous.includes('\\') || holes?.some((hole) => hole.field === field)) holes = undefined;
+      if (hasEscape || (field > 0 && holes?.some((hole) => hole.field === field))) holes = undefined;
       if (field > 0) {
-        open = { field, start: start + index + (object[index + 1] === ' ' ? 2 : 1), end: 0 };
+        open = { field, start: at + (bytes[at + 1] === SPACE ? 2 : 1), end: 0 };
         holes?.push(open);
       }
     }
-    if (token === '{' || token === '[') depth++;
-    else if ((token === '}' || token === ']') && --depth === 0) return { end: start + index + 1, holes };
-    previous = token;
+    if (byte === OPEN_OBJECT || byte === OPEN_LIST) depth++;
+    else if ((byte === CLOSE_OBJECT || byte === CLOSE_LIST) && --depth === 0) return { end: at + 1, holes };
   }
   return undefined;
+}
+
+/** 0 if the name that starts there is none of `HOLES`. */
+function holeNamedAt(bytes: Buffer, text: string, start: number): number {
+  for (let field = 1; field < HOLES.length; field++) {
+    const name = HOLES[field] as string;
+    if (bytes[start + name.length] === QUOTE && text.startsWith(name, start)) return field;
+  }
+  return 0;
 }
 
 /** Undefined for what is broken, or an envelope. */
@@ -56,23 +74,31 @@ function isWhiteSpace(byte: number | undefined): boolean {
 
 function afterWhiteSpace(bytes: Buffer, from: number): number {
   let at = from;
-  while (isWhiteSpace(bytes[at])) at++;
+  while (at < bytes.length && isWhiteSpace(bytes[at])) at++;
   return at;
 }
 
-/** A hash of the next signature. It only says which stencil to try, so it may be wrong. */
-function keyAt(bytes: Buffer, text: string, start: number): number | undefined {
-  const found = text.indexOf(SIGNATURE, start);
-  if (found < 0 || found - start > MAX_STENCIL_BYTES) return undefined;
+/** A hash of the signature whose name is at `found`. It only says which stencil to try, so it may be wrong. */
+function keyAt(bytes: Buffer, found: number): number {
   let hash = 0;
   let quotes = 0;
-  for (let at = found + SIGNATURE.length; at < bytes.length; at++) {
+  const limit = Math.min(bytes.length, found + MAX_STENCIL_BYTES);
+  for (let at = found + SIGNATURE.length; at < limit; at++) {
     const byte = bytes[at] as number;
     if (byte === QUOTE && ++quotes === 2) break;
     hash = Math.imul(hash ^ byte, 0x01000193);
   }
-  // Small enough for a Map to hold it unboxed.
-  return (hash ^ (hash >>> 15)) & 0x3fffffff;
+  return hash ^ (hash >>> 15);
+}
+
+/** Whether nothing but white space and these characters is left. */
+function endsWith(bytes: Buffer, from: number, closing: string): boolean {
+  let at = afterWhiteSpace(bytes, from);
+  for (let next = 0; next < closing.length; next++) {
+    if (bytes[at] !== closing.charCodeAt(next)) return false;
+    at = afterWhiteSpace(bytes, at + 1);
+  }
+  return at >= bytes.length;
 }
 
 /**
@@ -95,13 +121,14 @@ export class RepeatReader {
     // One character for each byte, so that places in it are places in the bytes.
     const text = bytes.toString('latin1');
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const [frame = '', opening = ''] = FRAME_START.exec(text) ?? [];
+    const { 0: frame, 1: opening = '' } = FRAME_START.exec(text) as RegExpExecArray;
     const stencils = this.#stencils;
     const events: Event[] = [];
     let at = frame.length;
     while (events.length < EVENT_LIMITS.eventsPerMessage) {
-      const key = keyAt(bytes, text, at);
-      if (key === undefined) return undefined;
+      const found = text.indexOf(SIGNATURE, at);
+      if (found < 0 || found - at > MAX_STENCIL_BYTES) return undefined;
+      const key = keyAt(bytes, found);
       const known = stencils.fill(key, bytes, view, at);
       const event = known ?? this.#learn(key, bytes, view, text, at);
       if (!event) return undefined;
@@ -110,7 +137,7 @@ export class RepeatReader {
       at = afterWhiteSpace(bytes, stencils.end);
       if (opening === '' || bytes[at] !== COMMA) {
         const closing = opening === '' ? '' : opening === '[' ? ']' : ']}';
-        return text.slice(at).replace(/[ \t\r\n]+/g, '') === closing ? events : undefined;
+        return endsWith(bytes, at, closing) ? events : undefined;
       }
       at = afterWhiteSpace(bytes, at + 1);
     }
@@ -118,7 +145,7 @@ export class RepeatReader {
   }
 
   #learn(key: number, bytes: Buffer, view: DataView, text: string, start: number): Event | undefined {
-    const found = text[start] === '{' ? survey(text, start) : undefined;
+    const found = text[start] === '{' ? survey(bytes, text, start) : undefined;
     if (!found) return undefined;
     const event = parseEvent(bytes.toString('utf8', start, found.end));
     const stencils = this.#stencils;

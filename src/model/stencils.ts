@@ -4,9 +4,13 @@ import { readSeverity } from './severity.ts';
 import { readEpochSeconds } from './time.ts';
 
 const MAX_STENCILS = 50_000;
+/** Places in the table of keys: a power of two, and over twice the stencils. */
+const PLACES = 2 ** 17;
+/** After so many taken places a key shares the last, since a stencil that does not fit is only a miss. */
+const MOST_TRIES = 16;
 const ARENA_BYTES = 24 * 2 ** 20;
 export const MAX_STENCIL_BYTES = 4096;
-const [QUOTE, BACKSLASH, SPACE, ZERO] = [34, 92, 32, 48];
+const [QUOTE, BACKSLASH, SPACE, ZERO, ASCII_END] = [34, 92, 32, 48, 128];
 /** More would not add up exactly. */
 const MOST_DIGITS = 15;
 
@@ -21,54 +25,60 @@ export interface Hole {
   end: number;
 }
 
-interface Stencil {
-  /** In the arena stand, in turn: a length in two bytes, so many fixed bytes, and the hole that follows them. */
-  offset: number;
-  event: Event;
-  /** As text, since each event needs a copy of its own. */
-  customInfo: string | null;
-}
+/** A place holds a key, where its stencil starts in the arena, and its number from 1. An empty one has 0. */
+const [KEY, START, NUMBER, PLACE_WIDTH] = [0, 1, 2, 4];
+const DELETED = -1;
 
 /** Events as they were last sent, byte for byte, with holes where repeats differ. Comparing beats parsing. */
 export class Stencils {
   /** Where the event that `fill` last read ends. */
   end = 0;
-  readonly #byKey = new Map<number, Stencil>();
+  #places = new Int32Array(0);
+  /** Of each stencil, in turn: a length in two bytes, so many fixed bytes, and the hole that follows them. */
   #arena = new DataView(new ArrayBuffer(0));
+  #events: Event[] = [];
+  /** As text, since each event needs a copy of its own. */
+  #customInfos: (string | null)[] = [];
   #used = 0;
 
   add(key: number, event: Event, bytes: Buffer, start: number, end: number, holes: readonly Hole[]): void {
-    if (this.#arena.byteLength === 0) this.#arena = new DataView(new ArrayBuffer(ARENA_BYTES));
-    if (this.#byKey.size >= MAX_STENCILS || this.#used + 2 * MAX_STENCIL_BYTES > ARENA_BYTES) {
-      this.#byKey.clear();
-      this.#used = 0;
+    if (this.#places.length === 0) {
+      this.#places = new Int32Array(PLACES * PLACE_WIDTH);
+      this.#arena = new DataView(new ArrayBuffer(ARENA_BYTES));
     }
-    const customInfo = event.custom_info && JSON.stringify(event.custom_info);
-    this.#byKey.set(key, { offset: this.#used, event: copyOf(event), customInfo });
-    const arena = this.#arena;
+    if (this.#events.length >= MAX_STENCILS || this.#used + 2 * MAX_STENCIL_BYTES > ARENA_BYTES) {
+      this.#places.fill(0);
+      [this.#events, this.#customInfos, this.#used] = [[], [], 0];
+    }
+    const place = this.#placeOf(key);
+    this.#places[place + KEY] = key;
+    this.#places[place + START] = this.#used;
+    this.#places[place + NUMBER] = this.#events.push(copyOf(event));
+    this.#customInfos.push(event.custom_info && JSON.stringify(event.custom_info));
     let from = start;
-    for (const hole of [...holes, { field: END, start: end, end }]) {
-      arena.setUint16(this.#used, hole.start - from);
-      this.#used += 2 + bytes.copy(new Uint8Array(arena.buffer), this.#used + 2, from, hole.start);
-      arena.setUint8(this.#used++, hole.field);
+    for (const hole of holes) {
+      this.#append(bytes, from, hole.start, hole.field);
       from = hole.end;
     }
+    this.#append(bytes, from, end, END);
   }
 
   delete(key: number): void {
-    this.#byKey.delete(key);
+    this.#places[this.#placeOf(key) + NUMBER] = DELETED;
   }
 
   /** The event at `start`, if it fits the stencil of that key and has plain, good values in its holes. */
   fill(key: number, bytes: Buffer, view: DataView, start: number): Event | undefined {
-    const stencil = this.#byKey.get(key);
-    if (!stencil) return undefined;
+    if (this.#events.length === 0) return undefined;
+    const place = this.#placeOf(key);
+    const number = (this.#places[place + NUMBER] as number) - 1;
+    if (number < 0) return undefined;
     const arena = this.#arena;
-    const event = copyOf(stencil.event);
+    const event = copyOf(this.#events[number] as Event);
     this.end = start;
-    for (let offset = stencil.offset; ; ) {
+    for (let offset = this.#places[place + START] as number; ; ) {
       const length = arena.getUint16(offset);
-      if (!sameBytes(arena, offset + 2, view, this.end, length)) return undefined;
+      if (this.end + length > bytes.length || !sameBytes(arena, offset + 2, view, this.end, length)) return undefined;
       this.end += length;
       const field = arena.getUint8(offset + 2 + length);
       offset += length + 3;
@@ -76,20 +86,42 @@ export class Stencils {
       const value = bytes[this.end] === QUOTE ? this.#readText(bytes) : this.#readDigits(bytes);
       if (value === undefined || !setField(event, field, value)) return undefined;
     }
-    if (stencil.customInfo !== null) event.custom_info = JSON.parse(stencil.customInfo);
+    const customInfo = this.#customInfos[number] as string | null;
+    if (customInfo !== null) event.custom_info = JSON.parse(customInfo);
     return event;
+  }
+
+  /** The key's own place, or else the one that it may take. */
+  #placeOf(key: number): number {
+    const places = this.#places;
+    let place = (key & (PLACES - 1)) * PLACE_WIDTH;
+    for (let tries = 1; tries < MOST_TRIES && places[place + NUMBER] !== 0 && places[place + KEY] !== key; tries++) {
+      place = (place + PLACE_WIDTH) & (PLACES * PLACE_WIDTH - 1);
+    }
+    return place;
+  }
+
+  #append(bytes: Buffer, from: number, to: number, hole: number): void {
+    const arena = this.#arena;
+    let at = this.#used + 2;
+    arena.setUint16(this.#used, to - from);
+    for (let source = from; source < to; source++) arena.setUint8(at++, bytes[source] as number);
+    arena.setUint8(at, hole);
+    this.#used = at + 1;
   }
 
   /** Undefined if it has an escape. */
   #readText(bytes: Buffer): string | undefined {
     const start = this.end + 1;
     const limit = Math.min(bytes.length, start + EVENT_LIMITS.descriptionChars);
+    let bits = 0;
     for (let at = start; at < limit; at++) {
       const byte = bytes[at] as number;
+      bits |= byte;
       if (byte === BACKSLASH || byte < SPACE) break;
       if (byte !== QUOTE) continue;
       this.end = at + 1;
-      return bytes.toString('utf8', start, at);
+      return bytes.toString(bits < ASCII_END ? 'latin1' : 'utf8', start, at);
     }
     return undefined;
   }
@@ -121,12 +153,15 @@ function setField(event: Event, field: number, value: string | number): boolean 
   return true;
 }
 
+/** Eight at a time, as doubles. Those that compare wrongly, NaN and zero, need bytes that no stencil of JSON text has. */
 function sameBytes(a: DataView, inA: number, b: DataView, inB: number, length: number): boolean {
-  if (inB + length > b.byteLength) return false;
-  let at = 0;
-  for (; at + 4 <= length; at += 4) if (a.getInt32(inA + at, true) !== b.getInt32(inB + at, true)) return false;
-  for (; at < length; at++) if (a.getUint8(inA + at) !== b.getUint8(inB + at)) return false;
-  return true;
+  const last = length - 8;
+  if (last < 0) {
+    for (let at = 0; at < length; at++) if (a.getUint8(inA + at) !== b.getUint8(inB + at)) return false;
+    return true;
+  }
+  for (let at = 0; at < last; at += 8) if (a.getFloat64(inA + at, true) !== b.getFloat64(inB + at, true)) return false;
+  return a.getFloat64(inA + last, true) === b.getFloat64(inB + last, true);
 }
 
 /** Without its custom_info. Spelled out, since a spread is several times slower. */

@@ -34,8 +34,14 @@ export function teamKey(teamId: number, key: string | number = ''): string {
   return `${teamId}:${key}`;
 }
 
+function idOf(measure: Measure, key: string, at: number): string {
+  return `${measure} ${at} ${key}`;
+}
+
 export class Tallies {
   readonly #tallies = new Map<string, Tally>();
+  /** In a flood the next is mostly the same, and then needs no id. */
+  readonly #latest = new Map<Measure, Tally>();
 
   get size(): number {
     return this.#tallies.size;
@@ -43,11 +49,20 @@ export class Tallies {
 
   add(measure: Measure, key: string, at: number, count: number, total = 0): void {
     if (count === 0) return;
-    const id = `${measure} ${at} ${key}`;
-    const tally = this.#tallies.get(id);
-    if (!tally) this.#tallies.set(id, { measure, key, at, count, total });
-    else if (tally.count + count === 0) this.#tallies.delete(id);
-    else Object.assign(tally, { count: tally.count + count, total: tally.total + total });
+    let tally = this.#latest.get(measure);
+    if (tally?.at !== at || tally.key !== key) {
+      tally = this.#tallies.get(idOf(measure, key, at));
+      if (!tally) {
+        tally = { measure, key, at, count: 0, total: 0 };
+        this.#tallies.set(idOf(measure, key, at), tally);
+      }
+      this.#latest.set(measure, tally);
+    }
+    tally.count += count;
+    tally.total += total;
+    if (tally.count !== 0) return;
+    this.#tallies.delete(idOf(measure, key, at));
+    this.#latest.delete(measure);
   }
 
   list(): Tally[] {

@@ -7,6 +7,11 @@ export function readTimeline(timeline: Timeline): { at: number; severity: number
   return timeline.map((entry) => ({ at: Math.floor(entry / 10), severity: entry % 10 }));
 }
 
+/** A list that is made whole has no spare room, which most alerts would never use. */
+export function startTimeline(seconds: number, severity: number): Timeline {
+  return [Math.floor(seconds) * 10 + severity];
+}
+
 /** Of several changes within one second, the last stands. */
 export function recordSeverity(timeline: Timeline, seconds: number, severity: number): void {
   const second = Math.floor(seconds) * 10;

@@ -104,7 +104,8 @@ export class Clusters {
       cluster.size++;
       if (!('source' in reason.scores)) cluster.hosts++;
       if (prolongs) cluster.last_at = at;
-      this.#take(cluster, [[alert.alert_id, reason]]);
+      if (cluster.sitn_id === null) this.#take(cluster, [[alert.alert_id, reason]]);
+      else this.#join(cluster, { alert, reason });
     }
     if (cluster.sitn_id === null && !this.#openIfDue(cluster, false) && alert.severity === Severity.Major) {
       cluster.alone_until ??= at + WAIT_FOR_COMPANY_SECONDS;
@@ -177,12 +178,14 @@ export class Clusters {
       cluster.waiting = [...cluster.waiting, ...members.filter(isNew)].slice(-MAX_WAITING_ALERTS);
       return;
     }
-    for (const member of this.#joinings(members)) {
-      // Each alert may set off a merge by the merge group's rule.
-      const situation = this.#situationOf(cluster) as Situation;
-      this.#host.moveOn(member.alert, ORIGIN, situation);
-      this.#host.add(situation, member);
-    }
+    for (const member of this.#joinings(members)) this.#join(cluster, member);
+  }
+
+  #join(cluster: Cluster, member: Joining): void {
+    // Looked up each time, since each alert may set off a merge by the merge group's rule.
+    const situation = this.#situationOf(cluster) as Situation;
+    this.#host.moveOn(member.alert, ORIGIN, situation);
+    this.#host.add(situation, member);
   }
 
   #openIfDue(cluster: Cluster, hasWaited: boolean): boolean {
