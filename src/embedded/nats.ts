@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Logger } from 'pino';
@@ -20,6 +21,9 @@ const PACKAGE = {
   sha512: 'shqkMJIma4ZSGRBb2tUOXWHCp+Dg72Ap9pPGBVnibe75U6cGuCECc5zXgRLhfkMnzE9TZf6iShsyfIf1/Re8Nw==',
 };
 const ADVICE = `put nats-server ${OLDEST_VERSION} or later on the PATH (https://nats.io/download), or set NATS_URL.`;
+
+/** Given all of a small machine, it spends a quarter of its time looking for work, on cores that the engine needs. */
+const CORES = Math.ceil(availableParallelism() / 2);
 
 const run = promisify(execFile);
 
@@ -81,7 +85,7 @@ export async function startNats(folder: DataFolder, options: NatsOptions, log: L
       name: NAME,
       command,
       args: ['-c', configFile],
-      options: { stdio: ['ignore', 'ignore', 'pipe'] },
+      options: { stdio: ['ignore', 'ignore', 'pipe'], env: { GOMAXPROCS: String(CORES), ...process.env } },
       readyLine: /Server is ready/,
     },
     log,

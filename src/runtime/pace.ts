@@ -10,8 +10,10 @@ const BACKLOG_COMMIT_MS = 1000;
 /** Lookups are made after their commit, so while some wait for it, it comes sooner. */
 const LOOKUP_COMMIT_MS = 100;
 /** With no backlog, the rest after a commit is so many times as long as commits take, within these bounds. */
-const REST_PER_COMMIT = 2;
-const [SHORTEST_REST_MS, LONGEST_REST_MS] = [5, 100];
+const REST_PER_COMMIT = 3;
+const [SHORTEST_REST_MS, LONGEST_REST_MS] = [5, 500];
+/** After this long without events, a flood has ended and there is nothing to wait for. */
+const LULL_MS = 40;
 /** The quickest of these counts, so that one slow write to the disk does not delay the next commit too. */
 const RECENT_COMMITS = 3;
 
@@ -19,21 +21,31 @@ const RECENT_COMMITS = 3;
 export class Pace {
   portionBytes = 1;
   #commitsMs: number[] = [0];
+  #portionEndedMs = 0;
+  #commitEndedMs = 0;
 
   notePortion(bytes: number, tookMs: number): void {
+    this.#portionEndedMs = performance.now();
     const fitting = (bytes * PORTION_MS) / Math.max(tookMs, 0.01);
     this.portionBytes = Math.max(1, Math.min(Math.ceil(fitting), 2 * bytes, MOST_PORTION_BYTES));
   }
 
   noteCommit(tookMs: number): void {
+    this.#commitEndedMs = performance.now();
     this.#commitsMs = [...this.#commitsMs, tookMs].slice(-RECENT_COMMITS);
   }
 
-  /** From the end of one commit to the start of the next, unless a command waits. */
-  commitGapMs({ changedRows, waitingLookups }: EngineStatus, hasBacklog: boolean): number {
-    if (changedRows >= MOST_CHANGED_ROWS) return 0;
-    if (hasBacklog) return waitingLookups > 0 ? LOOKUP_COMMIT_MS : BACKLOG_COMMIT_MS;
-    if (waitingLookups > 0) return SHORTEST_REST_MS;
-    return Math.min(Math.max(REST_PER_COMMIT * Math.min(...this.#commitsMs), SHORTEST_REST_MS), LONGEST_REST_MS);
+  /** When what has changed is to be committed, unless a command makes that sooner. */
+  commitDueMs({ changedRows, waitingLookups }: EngineStatus, hasBacklog: boolean): number {
+    const ended = this.#commitEndedMs;
+    if (changedRows >= MOST_CHANGED_ROWS) return ended;
+    if (hasBacklog) return ended + (waitingLookups > 0 ? LOOKUP_COMMIT_MS : BACKLOG_COMMIT_MS);
+    const restMs = waitingLookups > 0 ? 0 : Math.min(REST_PER_COMMIT * Math.min(...this.#commitsMs), LONGEST_REST_MS);
+    return Math.max(ended + SHORTEST_REST_MS, Math.min(ended + restMs, this.#portionEndedMs + LULL_MS));
+  }
+
+  /** The same where only the position has moved, past other shards' messages. */
+  get positionDueMs(): number {
+    return this.#commitEndedMs + BACKLOG_COMMIT_MS;
   }
 }

@@ -22,8 +22,6 @@ import type { Services } from './services.ts';
 /** Bots that have fallen behind are waited for only while their answers keep coming this often. */
 const BOT_PATIENCE_MS = 2000;
 const MODEL_SNAPSHOT_MS = 60_000;
-/** A commit that only moves the position, past other shards' messages, can wait this long. */
-const POSITION_COMMIT_MS = 1000;
 const LONGEST_REST_MS = 2000;
 
 /**
@@ -49,7 +47,6 @@ export class ShardWriter {
   #receiving: Promise<void> | undefined;
   #uncommitted = false;
   #commitInFlight: Promise<void> | undefined;
-  #lastCommitMs = 0;
   #lastAnswerMs = 0;
   #lastSnapshotMs = performance.now();
   #stopping = false;
@@ -224,12 +221,10 @@ export class ShardWriter {
     if (this.#commitInFlight) return Number.POSITIVE_INFINITY;
     if (!(this.#uncommitted || changedRows > 0 || waitingLookups > 0)) {
       const hasMoved = source.position !== this.#committedPosition;
-      return hasMoved ? this.#lastCommitMs + POSITION_COMMIT_MS - performance.now() : Number.POSITIVE_INFINITY;
+      return hasMoved ? this.#pace.positionDueMs - performance.now() : Number.POSITIVE_INFINITY;
     }
     if (this.#unanswered.size > 0) return 0;
-    return (
-      this.#lastCommitMs + this.#pace.commitGapMs(this.#engine.status, Boolean(source.backlog)) - performance.now()
-    );
+    return this.#pace.commitDueMs(this.#engine.status, Boolean(source.backlog)) - performance.now();
   }
 
   async #commit(source: EventSource, withModels: boolean): Promise<void> {
@@ -250,8 +245,7 @@ export class ShardWriter {
       for (const destination of flush.destinations) bus.publish(DELIVERIES_SUBJECT, destination);
       if (!this.#stopping) for (const lookup of flush.lookups) this.#lookups.start(lookup);
 
-      this.#lastCommitMs = performance.now();
-      if (withModels) this.#lastSnapshotMs = this.#lastCommitMs;
+      if (withModels) this.#lastSnapshotMs = performance.now();
       metrics.events.inc(flush.counters.total_events - this.#committedEvents);
       this.#committedEvents = flush.counters.total_events;
       metrics.deadLetters.inc(flush.deadLetters);

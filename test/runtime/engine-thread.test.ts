@@ -18,14 +18,15 @@ const batchOf = (source) =>
 
 test('a flush covers exactly the calls before it, however many are queued behind', async (context) => {
   const thread = await startThread(context);
-  const calls = Array.from({ length: 200 }, (_, at) => [
-    thread.call('receive', [[batchOf(`host-${at}`)]]),
-    thread.call('flush', [false]),
-  ]);
-  const flushes = (await Promise.all(calls.flat())).filter(Boolean);
+  const flushes = await Promise.all(
+    Array.from({ length: 200 }, (_, at) => {
+      void thread.call('receive', [[batchOf(`host-${at}`)]]);
+      return thread.call('flush', [false]);
+    }),
+  );
   assert.deepEqual(
-    flushes.map((flush) => [flush.counters.total_events, flush.alertIds.length]),
-    calls.map((_, at) => [at + 1, `{${at + 1}}`.length]),
+    flushes.map(({ counters }) => [counters.total_events, counters.next_alert_id]),
+    flushes.map((_, at) => [at + 1, at + 2]),
   );
 });
 
