@@ -4,7 +4,9 @@ import type { EngineStatus } from './engine-host.ts';
 const PORTION_MS = 15;
 const MOST_PORTION_BYTES = 2 * 2 ** 20;
 /** With this many rows to write, the engine takes no more events until the commit is on its way. */
-export const MOST_CHANGED_ROWS = 16_000;
+const MOST_CHANGED_ROWS = 16_000;
+/** The same while a command waits for that commit. With none, a run of commands would starve the events. */
+const MOST_ROWS_AHEAD_OF_A_COMMAND = 3000;
 /** Under a backlog a commit waits this long, since many events for one alert then cost one write. */
 const BACKLOG_COMMIT_MS = 1000;
 /** Lookups are made after their commit, so while some wait for it, it comes sooner. */
@@ -33,6 +35,10 @@ export class Pace {
   noteCommit(tookMs: number): void {
     this.#commitEndedMs = performance.now();
     this.#commitsMs = [...this.#commitsMs, tookMs].slice(-RECENT_COMMITS);
+  }
+
+  hasRoom({ changedRows }: EngineStatus, hasWaitingCommand: boolean): boolean {
+    return changedRows < (hasWaitingCommand ? MOST_ROWS_AHEAD_OF_A_COMMAND : MOST_CHANGED_ROWS);
   }
 
   /** When what has changed is to be committed, unless a command makes that sooner. */

@@ -15,7 +15,7 @@ import type { EngineThread } from './engine-thread.ts';
 import { EventSource } from './event-source.ts';
 import { LOOKUP_HANDLERS } from './lookup-handlers.ts';
 import { LookupRunner } from './lookup-runner.ts';
-import { MOST_CHANGED_ROWS, Pace } from './pace.ts';
+import { Pace } from './pace.ts';
 import { type RequestQueue, type ShardRequest, UNKNOWN_OUTCOME } from './request-queue.ts';
 import type { Services } from './services.ts';
 
@@ -168,7 +168,7 @@ export class ShardWriter {
   }
 
   async #feedEngine(source: EventSource): Promise<boolean> {
-    if (this.#engine.status.changedRows >= MOST_CHANGED_ROWS) return false;
+    if (!this.#pace.hasRoom(this.#engine.status, this.#unanswered.size > 0)) return false;
     if (this.#engine.status.botsWantPause && performance.now() - this.#lastAnswerMs < BOT_PATIENCE_MS) return false;
     const batches = source.take(this.#pace.portionBytes);
     const nowSeconds = Date.now() / 1000;
