@@ -73,11 +73,11 @@ export async function setReplicas(connection: NatsConnection, replicas: number):
   }
 }
 
-/** Drops messages before `processedSequence` that are older than `keepSinceMs`, and more of them if room is short. */
+/** Drops messages before the last processed one that are older than `keepSinceMs`, and more of them if room is short. */
 export async function trimStream(
   manager: JetStreamManager,
-  processedSequence: number,
   keepSinceMs: number,
+  readProcessedSequence: () => Promise<number>,
 ): Promise<void> {
   const { state, config } = await manager.streams.info(STREAM_NAME);
   if (state.messages === 0) return;
@@ -87,7 +87,10 @@ export async function trimStream(
   } else if (Date.parse(state.first_ts) < keepSinceMs) {
     keepFrom = await firstSequenceAfter(manager, BigInt(Math.floor(keepSinceMs)) * 1_000_000n);
   }
+  if (keepFrom <= state.first_seq) return;
+  const processedSequence = await readProcessedSequence();
   // The last processed message stays, as the proof that the position still means what it did.
   const seq = Math.min(keepFrom, processedSequence);
-  if (seq > state.first_seq && processedSequence <= state.last_seq) await manager.streams.purge(STREAM_NAME, { seq });
+  const { last_seq } = (await manager.streams.info(STREAM_NAME)).state;
+  if (seq > state.first_seq && processedSequence <= last_seq) await manager.streams.purge(STREAM_NAME, { seq });
 }

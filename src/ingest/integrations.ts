@@ -5,6 +5,7 @@ import { every, type Stoppable } from '../platform/every.ts';
 import { Turns } from '../platform/turns.ts';
 import type { Services } from '../runtime/services.ts';
 import * as store from '../store/integrations.ts';
+import { markOf } from '../store/nodes.ts';
 import { ActivityLog } from './activity.ts';
 import { clearExpired } from './expiry.ts';
 import { Intake } from './intake.ts';
@@ -75,7 +76,7 @@ export class Integrations {
         more = await clearExpired(services.database.background, publisher, Date.now());
     };
     self.#timers.push(
-      every(REFRESH_MS, () => self.refresh().then(() => self.activity.save()), warn),
+      every(REFRESH_MS, () => self.#follow().then(() => self.activity.save()), warn),
       every(EXPIRY_MS, expire, warn),
     );
     return self;
@@ -102,8 +103,18 @@ export class Integrations {
         ...this.all.map((one) => [slugOf(`${one.type_id}_${one.name}`), one] as const),
         ...this.all.map((one) => [slugOf(one.name), one] as const),
       ]);
-      await this.#runners.reconcile(this.all.filter((integration) => this.#runsHere(integration)));
+      await this.#reconcile();
     });
+  }
+
+  /** Even with no change, a duty may have moved, or a listener that failed may start now. */
+  #follow(): Promise<void> {
+    const isKnown = this.#services.cluster.view.marks.integrations === markOf(this.all, ({ revision }) => revision);
+    return isKnown ? this.#turns.take(() => this.#reconcile()) : this.refresh();
+  }
+
+  async #reconcile(): Promise<void> {
+    if (!this.#stopped) await this.#runners.reconcile(this.all.filter((integration) => this.#runsHere(integration)));
   }
 
   async get(id: number): Promise<Integration> {

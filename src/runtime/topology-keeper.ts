@@ -2,12 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { every, type Stoppable } from '../platform/every.ts';
 import type { Db } from '../store/database.ts';
+import { markOf } from '../store/nodes.ts';
 import { readGraphText } from '../store/topologies/graphs.ts';
 import { type ListedTopology, listTopologies, type Topology } from '../store/topologies/topologies.ts';
 import type { GraphData } from '../topology/graph.ts';
 import type { JobPool } from './job-pool.ts';
 
-const POLL_MS = 500;
+const POLL_MS = 1000;
 /** In nodes and links. Up to this size a topology is built again at once, and the write that changed it waits. */
 const SMALL = 20_000;
 /** A larger one is built once its changes have paused for this long, or else once a minute. */
@@ -41,13 +42,16 @@ export class TopologyKeeper {
   #handover: Promise<unknown> | undefined;
   #stopped = false;
 
-  constructor(db: Db, pool: JobPool, log: Logger) {
+  constructor(db: Db, pool: JobPool, log: Logger, storedMark: () => string) {
     this.#db = db;
     this.#pool = pool;
     this.#log = log;
     this.#poll = every(
       POLL_MS,
-      () => this.#lookSoon(),
+      async () => {
+        const isKnown = storedMark() === markOf(this.#wanted, ({ version, name }) => `${version} ${name}`);
+        if (!isKnown || !this.#wanted.every((wanted) => this.isCurrent(wanted))) await this.#lookSoon();
+      },
       (error) => this.#warn(error),
     );
   }

@@ -6,19 +6,31 @@ import { deleteExpiredAccess } from '../store/expire-access.ts';
 import { deleteFineRollups } from '../store/statistics/rollups.ts';
 import type { Services } from './services.ts';
 
-const PAUSE_MS = 5000;
+/** A full stream refuses producers until then. */
+const TRIM_PAUSE_MS = 5000;
+const TIDY_PAUSE_MS = 30_000;
 
 /** Keeps the stream, the commit log and the sessions from growing without end. */
 export function startUpkeep({ database, bus, cluster, log }: Services, eventRetentionSeconds: number): Stoppable {
+  const db = database.background;
   async function tidy(): Promise<void> {
-    if (!cluster.holds('upkeep')) return;
-    const db = database.background;
     await deleteOldCommits(db);
     await deleteFineRollups(db, Date.now() / 1000);
     await deleteExpiredAccess(db);
-    const manager = await bus.jetstreamManager({ checkAPI: false });
-    const next = await Promise.all((await readPositions(db)).map((position) => resumeSequence(manager, position)));
-    await trimStream(manager, Math.min(...next) - 1, Date.now() - eventRetentionSeconds * 1000);
   }
-  return every(PAUSE_MS, tidy, (error) => log.warn({ err: error }, 'Upkeep failed, and will be tried again'));
+  async function trim(): Promise<void> {
+    const manager = await bus.jetstreamManager({ checkAPI: false });
+    await trimStream(manager, Date.now() - eventRetentionSeconds * 1000, async () => {
+      const next = await Promise.all((await readPositions(db)).map((position) => resumeSequence(manager, position)));
+      return Math.min(...next) - 1;
+    });
+  }
+  const repeat = (pauseMs: number, task: () => Promise<void>): Stoppable =>
+    every(
+      pauseMs,
+      async () => cluster.holds('upkeep') && task(),
+      (error) => log.warn({ err: error }, 'Upkeep failed, and will be tried again'),
+    );
+  const timers = [repeat(TIDY_PAUSE_MS, tidy), repeat(TRIM_PAUSE_MS, trim)];
+  return { stop: () => timers.forEach((timer) => void timer.stop()) };
 }

@@ -107,7 +107,7 @@ async function startServices(
   teardown.add(() => cluster.leave());
   const pool = new JobPool((error) => log.error({ err: error }, 'A thread of the job pool failed'));
   teardown.add(() => pool.stop());
-  const topologies = new TopologyKeeper(database.background, pool, log);
+  const topologies = new TopologyKeeper(database.background, pool, log, () => cluster.view.marks.topologies);
   teardown.add(() => topologies.stop());
   const vault = new Vault(settings.TOCSIN_SECRET_KEY ?? folder.secret(KEY_SECRET), folder.secret(KEY_SECRET));
   const destinations = new Destinations(database.db, vault);

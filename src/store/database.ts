@@ -47,6 +47,14 @@ function connect(url: string, name: string, options: Options): postgres.Sql {
   }
 }
 
+/** Drizzle has Postgres plan each query anew. That is waste for a client that sends the same few for ever. */
+function preparing(client: postgres.Sql): postgres.Sql {
+  const { unsafe } = client;
+  client.unsafe = ((text: string, parameters?: postgres.ParameterOrJSON<never>[]) =>
+    unsafe(text, parameters, { prepare: true })) as typeof unsafe;
+  return client;
+}
+
 /** The hashes of this build's migrations, in order. */
 export function knownMigrations(): string[] {
   return readMigrationFiles({ migrationsFolder: MIGRATIONS }).map(({ hash }) => hash);
@@ -118,7 +126,7 @@ export async function openDatabase(url: string, nodeId?: string): Promise<Databa
   return {
     db: drizzle(requests),
     background: drizzle(background),
-    leases: drizzle(leases),
+    leases: drizzle(preparing(leases)),
     bulk,
     close: async () =>
       void (await Promise.all([requests, background, leases, bulk].map((client) => client.end({ timeout: 2 })))),

@@ -1,7 +1,9 @@
 import { eq, lt, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { APPLICATION_NAME, type Db } from './database.ts';
+import { integrations } from './schema/integrations.ts';
 import { duties, nodes } from './schema/nodes.ts';
 import { configuration, shards } from './schema/shards.ts';
+import { topologies } from './schema/topologies.ts';
 
 export const LEASE_SECONDS = 5;
 
@@ -22,6 +24,18 @@ export interface ClusterView {
   /** The owner of each duty that has one. */
   duties: Record<string, string>;
   configurationVersion: number | null;
+  /** Of the active topologies and of the integrations, so that nobody else need poll. Compare by `markOf`. */
+  marks: Record<'topologies' | 'integrations', string>;
+}
+
+export function markOf<Row extends { id: number }>(
+  rows: readonly Row[],
+  stateOf: (row: Row) => string | number,
+): string {
+  return rows
+    .toSorted((a, b) => a.id - b.id)
+    .map((row) => `${row.id} ${stateOf(row)}`)
+    .join();
 }
 
 /** True of an owner that is null, too. */
@@ -30,8 +44,13 @@ export function isGone(owner: SQLWrapper): SQL {
 }
 
 export async function renewNode(db: Db, node: NodeRow): Promise<void> {
-  const row = { ...node, lease_until: sql`now() + make_interval(secs => ${LEASE_SECONDS})` };
-  await db.insert(nodes).values(row).onConflictDoUpdate({ target: nodes.node_id, set: row });
+  const { node_id, name, roles, version, reaches_nats, key } = node;
+  // Written out, since building it each second would cost an idle node more than running it.
+  await db.execute(sql`insert into nodes (node_id, name, roles, version, reaches_nats, key, lease_until)
+    values (${node_id}, ${name}, string_to_array(${roles.join()}, ','), ${version}, ${reaches_nats}, ${key},
+      now() + make_interval(secs => ${LEASE_SECONDS}))
+    on conflict (node_id) do update set (name, roles, version, reaches_nats, key, lease_until) =
+      (excluded.name, excluded.roles, excluded.version, excluded.reaches_nats, excluded.key, excluded.lease_until)`);
 }
 
 export async function removeNode(db: Db, nodeId: string): Promise<void> {
@@ -52,7 +71,10 @@ export async function readClusterView(db: Db): Promise<ClusterView> {
     'shards', array(select json_build_object('shard', shard, 'name', shards.name, 'owner', node_id, 'epoch', epoch)
       from ${shards} left join ${nodes} on node_id = owner order by shard),
     'duties', (select coalesce(json_object_agg(duties.name, owner), '{}') from ${duties} join ${nodes} on node_id = owner),
-    'configurationVersion', (select version from ${configuration})) as view`);
+    'configurationVersion', (select version from ${configuration}),
+    'marks', json_build_object(
+      'topologies', (select coalesce(string_agg(concat(id, ' ', version, ' ', name), ',' order by id), '') from ${topologies} where active),
+      'integrations', (select coalesce(string_agg(concat(id, ' ', revision), ',' order by id), '') from ${integrations}))) as view`);
   return (row as { view: ClusterView }).view;
 }
 

@@ -28,7 +28,13 @@ export interface Identity {
 /** A node's place among the others. Each second it renews its one lease, and reads who holds what. */
 export class Cluster {
   readonly self: Identity & { key: string };
-  view: store.ClusterView = { nodes: [], shards: [], duties: {}, configurationVersion: null };
+  view: store.ClusterView = {
+    nodes: [],
+    shards: [],
+    duties: {},
+    configurationVersion: null,
+    marks: { topologies: '', integrations: '' },
+  };
   /** Runs within each beat, so what it writes is in the next view. */
   onView: ((view: store.ClusterView) => Promise<void>) | undefined;
   readonly #db: Db;
