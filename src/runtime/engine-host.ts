@@ -5,6 +5,7 @@ import { Engine, type TopologyChange } from '../engine/engine.ts';
 import type { JobRequest } from '../engine/jobs.ts';
 import type { LookupRequest } from '../engine/lookups.ts';
 import type { Counters } from '../engine/saved-shard.ts';
+import type { Alert } from '../model/alert.ts';
 import { Refusal, type RefusalKind } from '../model/refusal.ts';
 import { type EncodedChanges, encodeChanges } from '../store/encode-changes.ts';
 import { parseStoredShard, type StoredShard } from '../store/load-shard.ts';
@@ -46,9 +47,9 @@ export class EngineHost {
   readonly #engine: Engine;
   readonly #wire = new WireBuffer();
 
-  constructor(shard: number, stored: StoredShard, configuration: Configuration) {
+  constructor(alerts: Alert[], shard: number, stored: StoredShard, configuration: Configuration) {
     this.#shard = shard;
-    this.#engine = new Engine(parseStoredShard(stored), configuration, { hasPool: true, canLookUp: true });
+    this.#engine = new Engine(parseStoredShard(stored, alerts), configuration, { hasPool: true, canLookUp: true });
   }
 
   status(): EngineStatus {

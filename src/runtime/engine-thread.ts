@@ -1,16 +1,21 @@
 import { extname } from 'node:path';
 import { Piscina } from 'piscina';
+import type { Configuration } from '../engine/configuration.ts';
+import type { Page, StoredShard } from '../store/load-shard.ts';
 import type { EngineHost, EngineStatus } from './engine-host.ts';
 
 type Method = Exclude<keyof EngineHost, 'status'>;
-type StartArgs = ConstructorParameters<typeof EngineHost>;
-export type EngineTask = { method: 'start'; args: StartArgs } | { method: Method; args: unknown[] };
+type StartArgs = [shard: number, stored: StoredShard, configuration: Configuration];
+export type EngineTask =
+  { method: 'loadAlerts'; page: Page } | { method: 'start'; args: StartArgs } | { method: Method; args: unknown[] };
 
 export interface EngineReply {
   result: unknown;
-  status: EngineStatus;
+  /** None before the start. */
+  status?: EngineStatus;
 }
 
+const MOST_WAITING_PAGES = 16;
 const WORKER = new URL(`../../workers/shard${extname(import.meta.url)}`, import.meta.url).href;
 
 /** A shard's engine in a thread of its own. Calls run one at a time, in order. */
@@ -54,6 +59,17 @@ export class EngineThread {
     );
   }
 
+  /** Before the start. The thread parses each page while the next is read. */
+  async loadAlerts(pages: AsyncIterable<Page>): Promise<void> {
+    const parsing: Promise<unknown>[] = [];
+    for await (const page of pages) {
+      const sent = this.#send({ method: 'loadAlerts', page }, []);
+      sent.catch(() => 'it is awaited below');
+      if (parsing.push(sent) > MOST_WAITING_PAGES) await parsing.shift();
+    }
+    await Promise.all(parsing);
+  }
+
   async start(...args: StartArgs): Promise<void> {
     await this.#send({ method: 'start', args }, []);
   }
@@ -74,7 +90,7 @@ export class EngineThread {
   async #send(task: EngineTask, transferList: ArrayBuffer[]): Promise<unknown> {
     if (this.#stopped) throw new Error("the engine's thread has ended");
     const reply = await this.#pool.run(task, { transferList: transferList as never });
-    this.status = reply.status;
+    this.status = reply.status ?? this.status;
     return reply.result;
   }
 }

@@ -171,12 +171,13 @@ export async function startServer(
   const notes: string[] = [];
   if (sections) await changeConfiguration(db, documentEdit(sections, services.vault, SYSTEM_UID, notes));
   await services.bots.declare();
+  const shards = await Shards.start(services);
+  teardown.add(() => shards.stop());
+
   const isFirstStart = !(await findUser(db, { username: ADMIN }));
   // Under the lock, so that of nodes that start together only one makes up a password.
   const adminPassword = await changeAccess(db, (locked) => ensureAdmin(locked, settings.TOCSIN_ADMIN_PASSWORD));
 
-  const shards = await Shards.start(services);
-  teardown.add(() => shards.stop());
   const sender = await whileHolding(services, 'deliveries', () =>
     startSender(services, shards, settings['--public-url']),
   );

@@ -4,7 +4,7 @@ import { runStatements, writeCommit } from '../../src/store/commit.ts';
 import { openDatabase } from '../../src/store/database.ts';
 import { encodeChanges } from '../../src/store/encode-changes.ts';
 import { createShard, LeaseLost, releaseLease, takeLease } from '../../src/store/lease.ts';
-import { loadShard, parseStoredShard } from '../../src/store/load-shard.ts';
+import { loadAlerts, loadShard, parsePage, parseStoredShard } from '../../src/store/load-shard.ts';
 import { renewNode } from '../../src/store/nodes.ts';
 import { outbox } from '../../src/store/schema/outbox.ts';
 import { WireBuffer } from '../../src/store/wire-buffer.ts';
@@ -12,6 +12,13 @@ import { TestEngine } from '../support/engine.ts';
 import { createDatabase } from '../support/services.ts';
 
 const position = { sequence: 7, nanos: '1700000000123456789' };
+
+async function load(db) {
+  const alerts = [];
+  for await (const page of loadAlerts(db, 0)) alerts.push(...parsePage(page));
+  const { stored, position } = await loadShard(db, 0);
+  return { ...parseStoredShard(stored, alerts), position };
+}
 
 async function setUp(context) {
   const postgres = await createDatabase();
@@ -45,9 +52,8 @@ test('what Postgres gives back is what the engine held, whatever the text', asyn
     }
     await commit(lease, written);
   }
-  const loaded = await loadShard(db, 0);
-  const saved = parseStoredShard(loaded.stored);
-  assert.deepEqual(loaded.position, position);
+  const saved = await load(db);
+  assert.deepEqual(saved.position, position);
   assert.deepEqual(saved.counters, twin.engine.state.counters);
   assert.equal(saved.alerts.length, 9);
   assert.deepEqual(new Set(saved.alerts), new Set(twin.alerts));
@@ -69,7 +75,7 @@ test('a commit of thousands of rows, which is copied and sent in pieces, comes b
   for (const round of [0, 1, 2]) {
     for (const engine of [written, twin]) {
       engine.at(round * 3);
-      for (let at = 0; at < 2500; at++) {
+      for (let at = 0; at < 4500; at++) {
         const description = texts[(at + round) % texts.length];
         const custom_info = round === 2 ? { [description]: at / 7 } : null;
         engine.send({ signature: `s${at}`, source: `h${at % 5}`, description, severity: 5 - round, custom_info });
@@ -81,7 +87,7 @@ test('a commit of thousands of rows, which is copied and sent in pieces, comes b
       engine.run('removeAlertsFromSituation', { sitnId, alertIds: [6] });
     }
     await commit(lease, written);
-    const saved = parseStoredShard((await loadShard(db, 0)).stored);
+    const saved = await load(db);
     const byId = (a, b) => a.alert_id - b.alert_id || a.sitn_id - b.sitn_id;
     assert.deepEqual(saved.alerts.toSorted(byId), twin.alerts);
     const isLive = ({ sitn_id }) => twin.engine.state.situations.active(sitn_id)?.sitn_id === sitn_id;
@@ -117,7 +123,7 @@ test('a shard has one owner, and a former one cannot commit', async (context) =>
   engine.engine.state.changes.deliveries.push({ destination: 'pager', subject: 'alert 1', payload: {}, created_at: 1 });
   await assert.rejects(commit(former, engine), LeaseLost);
   assert.deepEqual(await db.select().from(outbox), []);
-  assert.deepEqual((await loadShard(db, 0)).stored.alerts, []);
+  assert.deepEqual((await load(db)).alerts, []);
 });
 
 test('a database that has lost the last commit, as a standby may, takes no more from that writer', async (context) => {
