@@ -2,6 +2,7 @@ import { execFileSync, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
+import { totalmem } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import type { Logger } from 'pino';
@@ -17,10 +18,13 @@ const NOBODY = 65_534;
 /** The child reaches its folder through an inherited descriptor, since as `nobody` it may not pass the folders above. */
 const HOME_IN_CHILD = '/proc/self/fd/3';
 
+const MEMORY_MB = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2 ** 20;
+
 const SETTINGS = {
   listen_addresses: '127.0.0.1',
   unix_socket_directories: '',
-  shared_buffers: '256MB',
+  // Updates take twice as long once the open alerts outgrow this. What is not used takes no memory.
+  shared_buffers: `${Math.round(Math.min(Math.max(MEMORY_MB / 8, 256), 4096))}MB`,
   work_mem: '32MB',
   max_wal_size: '2GB',
   random_page_cost: 1.1,

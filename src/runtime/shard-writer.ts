@@ -239,6 +239,8 @@ export class ShardWriter {
     this.#uncommitted = false;
     try {
       const flush = await this.#engine.call('flush', [withModels]);
+      // The engine has room again.
+      this.#doorbell.ring();
       const timed = metrics.commitSeconds.startTimer();
       await writeCommit(database.bulk, this.#lease, { ...flush, position });
       this.#pace.noteCommit(1000 * timed());

@@ -32,6 +32,12 @@ type RowWriter<T> = (
   shard: number,
 ) => { statements: Statement[]; ids: Uint8Array };
 
+/** By id, so that Postgres walks its index and its pages in order. Sorting numbers fetches each row only once. */
+function inOrder<T>(rows: readonly T[], idOf: (row: T) => number): T[] {
+  const keys = Float64Array.from(rows, (row, at) => (idOf(row) % 2 ** 28) * rows.length + at).sort();
+  return Array.from(keys, (key) => rows[key % rows.length] as T);
+}
+
 function rowWriter<T extends object>(
   table: BulkTable,
   volatile: readonly string[],
@@ -40,8 +46,7 @@ function rowWriter<T extends object>(
   const [insert, rewrite, touch] = [table.insert(), table.update(), table.update(volatile)];
   return (out, rows, shard) => {
     const [created, rewritten] = [[...rows.created], [...rows.rewritten]];
-    // By id, Postgres walks its index and its pages in order.
-    const touched = rows.touched.sort((a, b) => idOf(a) - idOf(b));
+    const touched = inOrder(rows.touched, idOf);
     return {
       statements: [...insert(out, created, shard), ...rewrite(out, rewritten, shard), ...touch(out, touched, shard)],
       ids: numberArray(out, created.concat(rewritten, touched).map(idOf)),
