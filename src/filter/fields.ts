@@ -106,6 +106,7 @@ const QUICK_READERS: Record<string, Reader> = {
   class: (object) => object.class,
   type: (object) => object.type,
   manager: (object) => object.manager,
+  count: (object) => object.count,
 };
 
 export function fieldReader({ path }: Field): (object: object) => Json | undefined {

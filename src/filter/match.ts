@@ -17,8 +17,9 @@ const ORDERS: Record<Order, (bound: number) => (value: number) => boolean> = {
 function valueTest(test: Test): ValueTest {
   if (test.type === 'pattern') return (value) => test.pattern.test(value as string);
   if (test.type === 'in') {
+    const [only] = test.values;
     const values = new Set(test.values);
-    return (value) => values.has(value);
+    return values.size === 1 ? (value) => value === only : (value) => values.has(value);
   }
   if (typeof test.value === 'number') return ORDERS[test.order](test.value) as ValueTest;
   // By UTF-8 bytes, as Postgres's "C" collation has it.

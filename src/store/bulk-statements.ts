@@ -26,7 +26,7 @@ function rowSource(columns: readonly PgColumn[], hasShard: boolean): RowSource {
   const values = columns.map((column, at) => {
     const type = column.getSQLType();
     // unnest would flatten an array of arrays, so those travel as text and are cast row by row.
-    return type.endsWith('[]') ? `unnest($${at + 1}::text::text[])::${type}` : `unnest($${at + 1}::text::${type}[])`;
+    return type.endsWith('[]') ? `unnest($${at + 1}::text[])::${type}` : `unnest($${at + 1}::${type}[])`;
   });
   if (hasShard) values.push(`$${columns.length + 1}::integer`);
   const names = [...columns.map(({ name }) => `"${name}"`), ...(hasShard ? ['shard'] : [])];

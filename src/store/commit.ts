@@ -43,7 +43,7 @@ export async function writeCommit(client: postgres.Sql, lease: Lease, commit: Co
         returning shard, revision
       )
       insert into commits (shard, revision, alert_ids, sitn_ids)
-      select shard, revision, ${commit.alertIds}::text::bigint[], ${commit.sitnIds}::text::bigint[] from owned
+      select shard, revision, ${commit.alertIds}::bigint[], ${commit.sitnIds}::bigint[] from owned
       returning revision`.execute();
     const writing = runStatements(sql, commit.statements);
     // Without the lease the rows may clash with the next writer's, and it is the lease that explains it.

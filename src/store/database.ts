@@ -8,8 +8,20 @@ import { PACKAGE_ROOT } from '../platform/package-root.ts';
 
 const MIGRATIONS = fileURLToPath(new URL('drizzle', PACKAGE_ROOT));
 const MIGRATION_LOCK = 0x746f63;
-const TEXT_OID = 25;
 const QUERY_TIMEOUT_MS = 10_000;
+
+/** A commit's arrays are in Postgres's notation already. */
+const ARRAY_OIDS = {
+  booleans: 1000,
+  byteas: 1001,
+  int2s: 1005,
+  int4s: 1007,
+  texts: 1009,
+  int8s: 1016,
+  float8s: 1022,
+  jsonbs: 3807,
+};
+const asItIs = (bytes: Uint8Array): Uint8Array => bytes;
 
 /** A node's connections add its id to this. */
 export const APPLICATION_NAME = 'tocsin';
@@ -116,10 +128,7 @@ export async function openDatabase(url: string, nodeId?: string): Promise<Databa
   const bulk = connect(url, name, {
     max: 4,
     query_timeout: 120,
-    // Text that is bytes already goes as it is.
-    types: {
-      text: { to: TEXT_OID, serialize: (value: unknown) => (value instanceof Uint8Array ? value : String(value)) },
-    },
+    types: Object.fromEntries(Object.entries(ARRAY_OIDS).map(([name, to]) => [name, { to, serialize: asItIs }])),
     // A commit whose connection broke unnoticed must not keep its locks from the next one.
     connection: { idle_in_transaction_session_timeout: 5000 },
   });

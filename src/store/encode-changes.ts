@@ -21,8 +21,12 @@ export interface EncodedChanges {
   sitnIds: Uint8Array;
 }
 
-/** A plan that was kept from when a table was small would read all of it for each piece. */
-const PLAN_AFRESH: Statement = { text: 'set local plan_cache_mode = force_custom_plan', parameters: [] };
+/** A plan that was kept from when a table was small, or a join by hash, would read all of it for each piece. */
+const FIND_BY_INDEX: Statement = {
+  text: `select set_config('plan_cache_mode', 'force_custom_plan', true),
+    set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true)`,
+  parameters: [],
+};
 const SAVE_MODEL = `insert into models (shard, name, snapshot) values ($1, $2, $3)
   on conflict (shard, name) do update set snapshot = excluded.snapshot`;
 
@@ -96,7 +100,7 @@ export function encodeChanges(
   const ofSituations = writeSituations(out, changes.situations, shard);
   return {
     statements: [
-      ...(changes.size > 2 * ROWS_PER_PIECE ? [PLAN_AFRESH] : []),
+      ...(changes.size > ROWS_PER_PIECE ? [FIND_BY_INDEX] : []),
       ...ofAlerts.statements,
       ...sightStatements(changes.situations.rewritten, shard),
       ...ofSituations.statements,

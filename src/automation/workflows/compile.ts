@@ -3,7 +3,7 @@ import { messageOf, Refusal } from '../../model/refusal.ts';
 import { validate } from '../../model/validate.ts';
 import { botFunctionsOf } from '../bots/bot-function.ts';
 import type { Setup, SlowStep, Step, Surroundings, WorkflowFunction } from './declaration.ts';
-import { type EntryTest, entryFilter, type SweepTest, sweepFilter } from './filters.ts';
+import { type Entry, entryFilter, type SweepTest, sweepFilter } from './filters.ts';
 import { FUNCTIONS } from './functions/index.ts';
 import type { ActionSettings, Delay, Forwarding, Workflow } from './settings.ts';
 
@@ -16,9 +16,8 @@ export interface Action {
   forwarding: Forwarding;
 }
 
-export interface CompiledWorkflow {
+export interface CompiledWorkflow extends Entry {
   settings: Workflow;
-  admits: EntryTest | undefined;
   sweeps: SweepTest | undefined;
   operations: (Action | Delay)[];
   readsNotices: boolean;
@@ -74,14 +73,14 @@ export function compileWorkflow(settings: Workflow, surroundings: Surroundings):
     }
     const operations = settings.operations.map((operation) =>
       operation.type === 'delay'
-        ? operation
+        ? { type: operation.type, duration: operation.duration, reset: operation.reset }
         : within(operation.function_name, () =>
             compileAction(operation, settings.moolet_name, { ...surroundings, kind }),
           ),
     );
     return {
       settings,
-      admits: within('entry_filter', () => entryFilter(settings.entry_filter, kind)),
+      ...within('entry_filter', () => entryFilter(settings.entry_filter, kind)),
       sweeps: within('sweep_up_filter', () => sweepFilter(settings.sweep_up_filter, kind)),
       operations,
       readsNotices: operations.some((operation) => operation.type === 'action' && operation.declaration.readsNotices),

@@ -2,14 +2,23 @@ import { defineFields } from '../../filter/fields.ts';
 import { type Filter, valueFor } from '../../filter/filter.ts';
 import { type Matcher, matcherOf } from '../../filter/match.ts';
 import { parseFilter } from '../../filter/parse.ts';
+import { SEVERITY_NAMES } from '../../model/severity.ts';
 import type { EventHandler, Passage, Subject, SubjectKind } from '../chain/moolet.ts';
 import { CATALOGS, type Reader } from './fields.ts';
 import { hasSubstitutions, textTemplate } from './templates.ts';
 
-export type EntryTest = (subject: Subject, passage: Passage) => boolean;
+type EntryTest = (subject: Subject, passage: Passage) => boolean;
+
+export interface Entry {
+  admits: EntryTest | undefined;
+  /** A bit for each severity of an event or an alert that `admits` may pass. It spares most filters their call. */
+  severities: number;
+}
+
 /** Makes the test of what to sweep up, for the subject that entered. */
 export type SweepTest = Reader<Matcher>;
 
+export const ANY_SEVERITY = -1;
 const HANDLER_FIELD = defineFields({ event_handler: ['textList'] });
 const OTHER_SPELLINGS: Partial<Record<EventHandler, string[]>> = {
   Alert: ['Alert Created'],
@@ -30,13 +39,24 @@ function handlersOf({ notice, created }: Passage, kind: SubjectKind): string[] {
   return (notice?.handlers ?? [usual]).flatMap((name) => [name, ...(OTHER_SPELLINGS[name] ?? [])]);
 }
 
+/** A bit for each severity that can pass, whatever the other fields hold. */
+function severitiesPassing(filter: Filter): number {
+  if (filter.type === 'and') return filter.parts.reduce((bits, part) => bits & severitiesPassing(part), ANY_SEVERITY);
+  if (filter.type === 'or') return filter.parts.reduce((bits, part) => bits | severitiesPassing(part), 0);
+  if (!('field' in filter) || filter.field.path[0] !== 'severity') return ANY_SEVERITY;
+  const matches = matcherOf(filter);
+  return SEVERITY_NAMES.reduce((bits, _, severity) => bits | (Number(matches({ severity })) << severity), 0);
+}
+
 /** Beside the subject's fields, it may name `event_handler`: the kind of change that brought the subject here. */
-export function entryFilter(text: string, kind: SubjectKind): EntryTest | undefined {
-  if (text === '') return undefined;
+export function entryFilter(text: string, kind: SubjectKind): Entry {
+  if (text === '') return { admits: undefined, severities: ANY_SEVERITY };
   const filter = parseFilter(text, new Map([...CATALOGS[kind], ...HANDLER_FIELD]));
   const matches = matcherOf(filter);
-  if (!mentionsHandler(filter)) return matches;
-  return (subject, passage) => matches({ ...subject, event_handler: handlersOf(passage, kind) });
+  const admits: EntryTest = mentionsHandler(filter)
+    ? (subject, passage) => matches({ ...subject, event_handler: handlersOf(passage, kind) })
+    : matches;
+  return { admits, severities: severitiesPassing(filter) };
 }
 
 /** Substitutions go into the parsed filter, so that no event's text can change its structure. */

@@ -15,6 +15,8 @@ const NO_EXTRACTS: readonly string[] = [];
 
 /** A workflow in its engine. */
 export interface Placed extends CompiledWorkflow {
+  id: number;
+  isOnlyForFirst: boolean;
   host: WorkflowHost;
   kind: SubjectKind;
   journal: Journal;

@@ -1,9 +1,11 @@
+import type { Alert } from '../../model/alert.ts';
 import type { LookupOutcome } from '../../model/outside.ts';
 import type { EventHandler, Moolet, Outlet, Passage, Subject, SubjectKind } from '../chain/moolet.ts';
 import type { Parked } from '../chain/parking.ts';
 import type { MooletPlan } from '../chain/settings.ts';
 import { type Action, compileWorkflow } from './compile.ts';
 import type { Surroundings } from './declaration.ts';
+import { ANY_SEVERITY } from './filters.ts';
 import { FirstMatches } from './first-matches.ts';
 import type { WorkflowHost } from './host.ts';
 import { type Ending, Journal, pruneJournals, type Trace } from './journal.ts';
@@ -59,8 +61,17 @@ class WorkflowEngine implements Moolet {
         const kind = plan.message_type;
         const keepsOrder = compiled.operations.some((each) => looksUp(each) || (kind === 'event' && delays(each)));
         const mayWait = keepsOrder || compiled.operations.some(delays);
+        // Spelled out, so that all have one shape: with spreads each has its own, and reading them is far slower.
         return {
-          ...compiled,
+          id: settings.id,
+          isOnlyForFirst: settings.first_match_only,
+          settings,
+          admits: compiled.admits,
+          // One that is passed over must still be traced, or wait for its turn.
+          severities: host.observer || keepsOrder ? ANY_SEVERITY : compiled.severities,
+          sweeps: compiled.sweeps,
+          operations: compiled.operations,
+          readsNotices: compiled.readsNotices,
           host,
           kind,
           journal: new Journal(settings.id, host),
@@ -119,7 +130,10 @@ class WorkflowEngine implements Moolet {
   #goOn(subject: Subject, passage: Passage, from = 0): void {
     const workflows = this.#workflows;
     for (let at = from; at < workflows.length; at++) {
-      const outcome = this.#offer(workflows[at] as Placed, subject, passage);
+      const workflow = workflows[at] as Placed;
+      if (workflow.severities !== ANY_SEVERITY && (workflow.severities & (1 << (subject as Alert).severity)) === 0)
+        continue;
+      const outcome = this.#offer(workflow, subject, passage);
       if (outcome !== 'not_entered' && !this.#goesOn(outcome, subject, passage)) return;
     }
     this.#outlet.send(subject, passage);
@@ -144,26 +158,26 @@ class WorkflowEngine implements Moolet {
   }
 
   #admits(workflow: Placed, subject: Subject, passage: Passage): boolean {
-    const { id, first_match_only } = workflow.settings;
+    const { id, isOnlyForFirst } = workflow;
     // A workflow does not hear of its own changes.
     if (passage.trail?.includes(id) && !passage.posted) return false;
     const isAdmitted =
       (!workflow.admits || workflow.admits(subject, passage)) &&
-      (!first_match_only || this.#firstMatches.isFirst(id, subject, workflow.kind));
+      (!isOnlyForFirst || this.#firstMatches.isFirst(id, subject, workflow.kind));
     if (!isAdmitted && this.#host.observer) this.#end(this.#trace(new Run(workflow, subject, passage)), 'not_entered');
     return isAdmitted;
   }
 
   #enter(run: Run): Outcome {
-    const { settings, journal, kind } = run.workflow;
+    const { id, isOnlyForFirst, journal, kind } = run.workflow;
     const { tally } = journal;
     tally.counters.entered++;
     tally.last_entered_at = Math.floor(this.#host.now);
-    if (run.passage.trail?.includes(settings.id)) {
+    if (run.passage.trail?.includes(id)) {
       run.steps = [{ name: 'entry', error: `it came back in a loop, through workflows ${run.trail.join(', ')}` }];
       return this.#end(run, 'loop_cut');
     }
-    if (settings.first_match_only) this.#firstMatches.add(settings.id, run.subject, kind);
+    if (isOnlyForFirst) this.#firstMatches.add(id, run.subject, kind);
     return this.#advance(this.#trace(run), 0);
   }
 
@@ -204,7 +218,8 @@ class WorkflowEngine implements Moolet {
   #end(run: Run, outcome: Outcome): Outcome {
     const { steps, workflow } = run;
     const { journal, settings } = workflow;
-    if (outcome !== 'waiting' && outcome !== 'not_entered') journal.tally.counters[outcome satisfies Ending]++;
+    if (outcome === 'completed') journal.tally.counters.completed++;
+    else if (outcome !== 'waiting' && outcome !== 'not_entered') journal.tally.counters[outcome satisfies Ending]++;
     if (!steps) return outcome;
     const trace = { at: Math.floor(this.#host.now), subject: run.nameOf(run.subject), outcome, steps };
     this.#host.observer?.(settings, trace);
