@@ -7,6 +7,7 @@ import { Engine } from '../src/engine/engine.ts';
 import { emptyShard } from '../src/engine/saved-shard.ts';
 import { readEvent } from '../src/model/read-event.ts';
 import { Random } from '../src/simulator/random.ts';
+import { runStatements } from '../src/store/commit.ts';
 import { deleteFineRollups, rollupStatements } from '../src/store/statistics/rollups.ts';
 import { PER_SOURCE } from '../test/support/configuration.ts';
 import type { TestServer } from '../test/support/server.ts';
@@ -59,7 +60,7 @@ export async function storeYear(server: TestServer, sql: postgres.Sql, now: numb
     if (minute % ((5 * DAY) / MINUTE) !== 0) continue;
     const tallies = engine.takeChanges().tallies.list();
     for (const tally of tallies) tally.at -= tally.at % (now - tally.at > 35 * DAY ? HOUR : 1);
-    for (const { text, parameters } of rollupStatements(tallies, 0)) await sql.unsafe(text, parameters);
+    await runStatements(sql, rollupStatements(tallies, 0));
   }
   await deleteFineRollups(drizzle(sql), now);
   await sql`vacuum analyze`;

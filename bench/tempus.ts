@@ -54,8 +54,8 @@ export async function tempus(rounds: number): Promise<void> {
       const groupOf = new Map<number, number>();
       for (const [second, alerts] of timetable(groupSize, arrivals, jitter).entries()) {
         for (const alert of alerts) {
-          const { alert_id } = engine.process(readEvent({ signature: `${alert}`, severity: 4 }), START + second);
-          groupOf.set(alert_id, Math.floor(alert / groupSize));
+          const made = engine.process(readEvent({ signature: `${alert}`, severity: 4 }), START + second);
+          groupOf.set(made?.alert_id ?? 0, Math.floor(alert / groupSize));
         }
         engine.takeChanges();
       }

@@ -1,5 +1,7 @@
 import type { Actor } from '../model/action.ts';
 import type { Alert } from '../model/alert.ts';
+import type { Event } from '../model/event.ts';
+import { BadEvent } from '../model/read-event.ts';
 import { Refusal } from '../model/refusal.ts';
 import { Status } from '../model/status.ts';
 import type { State } from './state.ts';
@@ -8,6 +10,8 @@ const LET_GO_EARLY_AT_ONCE = 1000;
 
 /** The alerts that the engine holds: the open ones, and the closed ones until their grace period ends. */
 export class AlertBook {
+  /** Of no meaning. Without it, the compiler would drop what `prefetch` reads. */
+  sink = 0;
   readonly #state: State;
   readonly #byId = new Map<number, Alert>();
   readonly #openBySignature = new Map<string, Alert>();
@@ -47,6 +51,22 @@ export class AlertBook {
 
   withSignature(signature: string): Alert | undefined {
     return this.#openBySignature.get(signature);
+  }
+
+  /** Memory answers many reads at once about as soon as one, so the alerts of the next events are fetched together. */
+  prefetch(entries: readonly (Event | BadEvent)[]): void {
+    const found: Alert[] = [];
+    for (const entry of entries) {
+      const alert = entry instanceof BadEvent ? undefined : this.#openBySignature.get(entry.signature);
+      if (alert) found.push(alert);
+    }
+    // A loop for each step away from the alert, since a read cannot start before the one that it depends on has ended.
+    let sum = 0;
+    for (const alert of found) sum += alert.alert_id + alert.severity + alert.state + Number(alert.historic);
+    for (const { entropy, timeline, custom_info } of found)
+      sum += entropy + timeline.length + Number(typeof custom_info === 'object');
+    for (const { timeline } of found) sum += timeline[timeline.length - 1] as number;
+    this.sink = Number(sum > 0);
   }
 
   /** The alert that a command names. */

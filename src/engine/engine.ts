@@ -16,6 +16,7 @@ import { StatisticsRecorder } from './statistics/recorder.ts';
 import { rescoreAlerts } from './vertex-entropy.ts';
 
 const MAX_FAULTS_TOLD = 10;
+const PREFETCHED = 32;
 
 export type TopologyChange = [name: string, data: GraphData | undefined];
 
@@ -53,6 +54,8 @@ export class Engine {
     const unwanted = isTaken ? undefined : `the stream ${stream} is not among the Alert Builder's event_streams`;
     let texts: string[] | undefined;
     for (let index = 0; index < message.entries.length; index++) {
+      if (index % PREFETCHED === 0 && message.entries.length > 1)
+        this.state.alerts.prefetch(message.entries.slice(index, index + PREFETCHED));
       const entry = message.entries[index] as Event | BadEvent;
       const reason = entry instanceof BadEvent ? entry.reason : (unwanted ?? this.#tryToProcess(entry));
       this.settle();

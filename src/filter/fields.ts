@@ -1,5 +1,5 @@
 import { IDENTITY_FIELDS } from '../model/event.ts';
-import { type Json, valueAt } from '../model/json.ts';
+import { type Json, type JsonObject, valueAt } from '../model/json.ts';
 
 type FieldKind = 'text' | 'number' | 'severity' | 'status' | 'textList' | 'numberList' | 'json';
 
@@ -107,12 +107,17 @@ const QUICK_READERS: Record<string, Reader> = {
   type: (object) => object.type,
   manager: (object) => object.manager,
   count: (object) => object.count,
+  custom_info: (object) => object.custom_info,
 };
 
 export function fieldReader({ path }: Field): (object: object) => Json | undefined {
-  const [name] = path;
-  if (path.length === 1 && Object.hasOwn(QUICK_READERS, name)) return QUICK_READERS[name] as (object: object) => Json;
-  return path.length === 1 ? (object) => (object as Record<string, Json>)[name] : (object) => valueAt(object, path);
+  const [name, ...keys] = path;
+  const read = (
+    Object.hasOwn(QUICK_READERS, name) ? QUICK_READERS[name] : (object: JsonObject) => object[name]
+  ) as Reader;
+  return (keys.length === 0 ? read : (object: JsonObject) => valueAt(read(object), keys)) as (
+    object: object,
+  ) => Json | undefined;
 }
 
 /** For Recipes and labels, where a name that is not a field of alerts is a key of custom_info. */

@@ -130,9 +130,10 @@ export function writer(name: string, kind: SubjectKind): Writer {
     throw new Refusal('invalid', `${property} cannot be set (only ${WRITABLE[kind].join(', ')} can)`);
   }
   const convert = converter(field);
+  const read = fieldReader(field);
   return (subject, value, run) => {
     const fields = subject as unknown as JsonObject;
-    if (sameJson(keys.length === 0 ? fields[property] : valueAt(fields[property], keys), value)) return true;
+    if (sameJson(read(subject), value)) return true;
     const whole = convert(withValue(fields[property], keys, value));
     if (kind !== 'event') return run.host.operations.setField(subject as Alert, property, whole);
     fields[property] = whole;

@@ -194,8 +194,9 @@ class WorkflowEngine implements Moolet {
     for (let index = from; index < operations.length; index++) {
       const operation = operations[index] as Action | Delay;
       if (operation.type === 'delay') {
+        if (operation.duration === 0) continue;
         run.clock += operation.duration;
-        if (operation.duration === 0 || run.clock <= this.#host.now) continue;
+        if (run.clock <= this.#host.now) continue;
         journal.tally.counters.delayed++;
         run.steps?.push({ name: 'delay', waits: { seconds: operation.duration } });
         waitForDelay(run, index, operation);
