@@ -34,12 +34,13 @@ export const VOLATILE_SITUATION_FIELDS = [
 export class ChangedRows<T> {
   readonly created = new Set<T>();
   readonly rewritten = new Set<T>();
+  /** Also holds the rewritten. */
   readonly #touched = new Set<T>();
   /** Is told of each change at once. */
   watcher: { note(row: T): void } | undefined;
 
   get size(): number {
-    return this.created.size + this.rewritten.size + this.#touched.size;
+    return this.created.size + this.#touched.size;
   }
 
   create(row: T): void {
@@ -49,7 +50,10 @@ export class ChangedRows<T> {
 
   /** Any field may have changed. */
   rewrite(row: T): void {
-    if (!this.created.has(row)) this.rewritten.add(row);
+    if (!this.created.has(row)) {
+      this.rewritten.add(row);
+      this.#touched.add(row);
+    }
     this.watcher?.note(row);
   }
 

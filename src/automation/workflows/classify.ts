@@ -42,20 +42,18 @@ function chooser<T>(lines: [T, string][]): (words: readonly string[]) => T | und
   };
 }
 
-const chooseClass = chooser(Object.entries(CLASSES));
-const chooseType = chooser(Object.entries(TYPES));
-const chooseSeverity = chooser<number>([
-  ...[Severity.Clear, Severity.Critical, Severity.Major, Severity.Minor, Severity.Warning].map(
-    (severity): [number, string] => [severity, SEVERITIES[severity]],
-  ),
-  [Severity.Clear, HEALTHY],
-]);
+const CHOOSERS = {
+  class: chooser(Object.entries(CLASSES)),
+  type: chooser(Object.entries(TYPES)),
+  severity: chooser<number>([
+    ...[Severity.Clear, Severity.Critical, Severity.Major, Severity.Minor, Severity.Warning].map(
+      (severity): [number, string] => [severity, SEVERITIES[severity]],
+    ),
+    [Severity.Clear, HEALTHY],
+  ]),
+};
 
-export interface Classification {
-  class: string | undefined;
-  type: string | undefined;
-  severity: number | undefined;
-}
+export type Classification = (part: keyof typeof CHOOSERS) => string | number | undefined;
 
 /** Guesses from English key words. Denied health, as in "not up" or "not recovered", counts as down. */
 export function classify(text: string): Classification {
@@ -63,5 +61,5 @@ export function classify(text: string): Classification {
     .toLowerCase()
     .replace(/\bnot (?:up|ok|online|healthy|recovered|restored|resolved|running)\b/g, 'down');
   const words = plain.match(/[a-z]+/g) ?? [];
-  return { class: chooseClass(words), type: chooseType(words), severity: chooseSeverity(words) };
+  return (part) => CHOOSERS[part](words);
 }

@@ -182,7 +182,10 @@ export const searchFunctions = [
       return (subject, run) => {
         const guessed = guess(subject, run);
         return parts
-          .map(({ part, write }) => guessed[part] !== undefined && write(subject, guessed[part], run))
+          .map(({ part, write }) => {
+            const value = guessed(part);
+            return value !== undefined && write(subject, value, run);
+          })
           .includes(true);
       };
     },
@@ -202,7 +205,7 @@ export const searchFunctions = [
       const [guess, write] = [classifier(args.eventFields, kind), writer(args.severityField, kind)];
       const fallback = args.severityField.includes('.') ? Severity.Indeterminate : undefined;
       return (subject, run) => {
-        const severity = guess(subject, run).severity ?? fallback;
+        const severity = guess(subject, run)('severity') ?? fallback;
         return severity !== undefined && write(subject, severity, run);
       };
     },

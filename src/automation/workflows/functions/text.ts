@@ -114,7 +114,7 @@ export const textFunctions = [
       const writeDomain = domainNameField === 'null' ? undefined : writer(domainNameField, kind);
       return (subject, run) => {
         const name = read(subject, run);
-        if (/^[\d.]*$|:/.test(name)) return false;
+        if (/^[\d.]*$/.test(name) || name.includes(':')) return false;
         const dot = name.indexOf('.');
         if (dot < 0) return writeHost(subject, name, run);
         const domain = name.slice(dot + 1);
