@@ -56,6 +56,8 @@ interface Declaration<Args extends Shape> {
   permission?: Requirement;
   /** A read that a wallboard's token may make. */
   wallboard?: boolean;
+  /** A read that a token with the scope `read` may not make. */
+  showsSecrets?: boolean;
   /** A change of configuration, for the audit trail. By default, any write that needs an administrator's permission. */
   audited?: boolean;
   /** The HTTP status of success, if not 200. */

@@ -6,6 +6,8 @@ import { may, type Principal } from './principal.ts';
 export interface Operation {
   permission: Requirement;
   reads: boolean;
+  /** Closed to a token that may only read, since the secrets would let its holder write. */
+  showsSecrets?: boolean;
   /** Open to wallboard tokens. */
   wallboard?: boolean;
   /** Part of Graze, which scripts need `graze_login` for. */
@@ -14,10 +16,10 @@ export interface Operation {
 
 export const POSTING_EVENTS: Operation = { permission: 'send_events', reads: false };
 
-function isInScope(scope: Scope, { permission, reads, wallboard = false }: Operation): boolean {
+function isInScope(scope: Scope, { permission, reads, wallboard = false, showsSecrets = false }: Operation): boolean {
   if (scope === 'ingest') return permission === 'send_events';
   if (scope === 'wallboard') return reads && wallboard;
-  return scope === 'full' || reads;
+  return scope === 'full' || (reads && !showsSecrets);
 }
 
 export function requirePermission(principal: Principal, permission: Permission): void {

@@ -177,6 +177,14 @@ describe('access', () => {
         assert.equal((await sendExample(server, endpoint, bearer(token))).status, 403, nameOf(endpoint));
       }
     }
+    const secret = 'known only to its sender';
+    const hook = { type_id: 'Webhook', name: 'kept', inputs: { username: 'ci', password: secret } };
+    const { id } = (await server.request('POST', '/integrations/api/v1/integrations', hook)).body;
+    for (const endpoint of ENDPOINTS.filter(({ permission, reads }) => reads && permission === 'manage_integrations')) {
+      const path = `${endpoint.path.replace(':id', id)}?integration_id=${id}`;
+      const { body } = await server.request('GET', path, undefined, bearer(read));
+      assert.ok(!JSON.stringify(body).includes(secret), nameOf(endpoint));
+    }
     const post = async (headers) => (await server.request('POST', '/events', { source: 'x' }, headers)).status;
     assert.deepEqual(
       [await post(bearer(ingest)), await post(basic('any', ingest)), await post(bearer(wallboard))],

@@ -53,6 +53,7 @@ export const moogsoftEndpoints = [
 
   endpoint(['GET'], PATH, {
     summary: 'All integrations, with their secrets.',
+    showsSecrets: true,
     ...MANAGE,
     args: {},
     example: {},
@@ -64,6 +65,7 @@ export const moogsoftEndpoints = [
 
   endpoint(['GET'], `${PATH}/:id`, {
     summary: 'Exports an integration, with its secrets.',
+    showsSecrets: true,
     ...MANAGE,
     args: { id },
     example: { id: 1 },
@@ -132,6 +134,7 @@ export const moogsoftEndpoints = [
 
   grazeRead('getIntegrationConfig', {
     summary: "An integration's settings and mapping, laid out as a LAM's configuration file.",
+    showsSecrets: true,
     ...MANAGE,
     args: { integration_id: id },
     example: { integration_id: 1 },

@@ -76,6 +76,7 @@ export const overviewEndpoints = [
 
   endpoint(['GET'], `${PATH}/:id`, {
     summary: "An integration's status, URL and counters, and its `inputs` as one object, secrets included.",
+    showsSecrets: true,
     ...MANAGE,
     args: { id },
     example: { id: 1 },
@@ -87,6 +88,7 @@ export const overviewEndpoints = [
 
   endpoint(['GET'], `${PATH}/:id/payloads`, {
     summary: "An integration's last 20 payloads, the newest first, each cut to 16 KB.",
+    showsSecrets: true,
     ...MANAGE,
     args: { id },
     example: { id: 1 },

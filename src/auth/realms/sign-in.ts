@@ -20,6 +20,7 @@ async function enrolFromLdap(
   const roles = roleMap && mapped(person.groups, roleMap);
   const turnAway = (reason: string): undefined =>
     void directory.log.warn({ username, reason }, 'An LDAP login was refused');
+  if (known?.username === ADMIN) return turnAway(`${ADMIN} signs in only with a password`);
   if (known?.password_hash) return turnAway('the user has a password in Tocsin');
   if (!known && predefinedUser) return turnAway('the user is not predefined');
   if (roles?.length === 0) {

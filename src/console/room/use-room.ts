@@ -69,7 +69,7 @@ export function useRoom(sitnId: number): Query<Room> {
       due.current = 0;
     }, SETTLE_MS);
   }, [revision]);
-  // For the statistics only. A historic Situation refuses it.
+  // For the statistics only. A failure is not worth telling.
   useEffect(() => void api.post(`/api/v1/situations/${sitnId}/views`).catch(() => undefined), [sitnId]);
   return query;
 }

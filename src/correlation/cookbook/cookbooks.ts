@@ -7,7 +7,7 @@ import { CLUSTER_RECORDS, type Cluster } from './open-clusters.ts';
 import type { Cookbook, Recipe } from './settings.ts';
 import { ValueRecipe } from './value-recipe.ts';
 
-/** The operator has dealt with it: it stayed resolved, or it is the recovery of a resolved or closed Situation. */
+/** The operator has dealt with it: it stayed resolved, or it is the recovery of an alert that a Situation has done with. */
 function isOldNews(alert: Alert): boolean {
   if (alert.state === Status.Resolved) return true;
   return alert.severity === Severity.Clear && alert.sitn_list.length > alert.active_sitn_list.length;

@@ -6,7 +6,7 @@ import { inflateRawSync } from 'node:zlib';
 import postgres from 'postgres';
 import { Browser, basic, makeCertificate } from '../../support/access.ts';
 import { IdentityProvider } from '../../support/identity-provider.ts';
-import { TestServer } from '../../support/server.ts';
+import { PASSWORD, TestServer } from '../../support/server.ts';
 import { createDatabase } from '../../support/services.ts';
 import { BASE, NO_SLAPD, ROOT, startSlapd } from '../../support/slapd.ts';
 
@@ -244,6 +244,15 @@ describe('single sign-on', () => {
         ['Admin', 'admin-pw'],
       ];
       for (const attempt of attempts) assert.equal((await ask(...attempt)).status, 401, String(attempt));
+    });
+
+    test('never signs in as admin, even once that has no password', async () => {
+      const { token } = (await server.request('POST', '/api/v1/tokens', { name: 'way back', scope: 'full' })).body;
+      await server.graze('updateUser', { username: 'admin', remove_password: true });
+      const { status } = await ask('admin');
+      const restored = { username: 'admin', password: PASSWORD };
+      await server.request('POST', '/graze/v1/updateUser', restored, { authorization: `Bearer ${token}` });
+      assert.equal(status, 401);
     });
 
     test('takes the roles of one who has left the group', async () => {
