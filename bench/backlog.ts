@@ -1,13 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { connect, type NatsConnection } from 'nats';
-import { ensureStream } from '../src/bus/stream.ts';
+import type { NatsConnection } from 'nats';
 import { STREAM_NAME } from '../src/bus/subjects.ts';
 import { eventually, TestServer } from '../test/support/server.ts';
-import { startTestNats } from '../test/support/services.ts';
 import type { Figure } from './figures.ts';
 import { percentile, ratios, secondsOf, spread } from './measure.ts';
 import { buildLoad, checkCounts, type Load } from './throughput.ts';
-import { publisherOn, untilCommitted } from './tocsin.ts';
+import { publisherOn, untilCommitted, withServer, withStream } from './tocsin.ts';
 import { sendAll } from './workload.ts';
 
 const COMMAND_PAUSE_MS = 100;
@@ -34,37 +32,20 @@ async function timeCommands(server: TestServer, draining: Promise<unknown>): Pro
   return latenciesMs;
 }
 
-/** A server that starts on a stream which already holds the load. */
-async function withBacklog<T>(
-  environment: Record<string, string>,
-  use: (server: TestServer) => Promise<T>,
-): Promise<T> {
-  const server = new TestServer(environment);
-  await server.start();
-  return use(server).finally(() => server.stop());
-}
-
-async function runRound(load: Load): Promise<{ loop: number; drain: number; commandMs: number }> {
-  const nats = await startTestNats();
-  const bus = await connect({ servers: nats.url, token: nats.token, noAsyncTraces: true });
-  const environment = { NATS_URL: nats.url, TOCSIN_NATS_TOKEN: nats.token };
-  try {
-    await ensureStream(bus, 2 ** 32);
+function runRound(load: Load): Promise<{ loop: number; drain: number; commandMs: number }> {
+  return withStream(async (bus, environment) => {
     await sendAll(load.payloads, publisherOn(bus));
     const loop = await secondsOf(() => consumeAndParse(bus, load.events));
-    const drain = await withBacklog(environment, async (server) => {
+    const drain = await withServer(new TestServer(environment), async (server) => {
       const seconds = await secondsOf(() => untilCommitted(server, load.events));
       await checkCounts(server, load);
       return seconds;
     });
-    const latenciesMs = await withBacklog(environment, (server) =>
+    const latenciesMs = await withServer(new TestServer(environment), (server) =>
       timeCommands(server, untilCommitted(server, load.events)),
     );
     return { loop: load.events / loop, drain: load.events / drain, commandMs: percentile(latenciesMs, 0.99) };
-  } finally {
-    await bus.close();
-    await nats.stop();
-  }
+  });
 }
 
 export async function backlog(roundCount: number): Promise<Figure[]> {

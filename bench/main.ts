@@ -7,7 +7,7 @@ import { parseArgs } from 'node:util';
 import { describeFigure, drawFigures, type Figure } from './figures.ts';
 
 /** Each is an export of that name, from the file of that name unless another is given. */
-const CORE = ['throughput', 'single', 'backlog', 'storm', 'scale', 'latency', 'idle'];
+const CORE = ['throughput', 'single', 'backlog', 'storm', 'scale', 'latency', 'idle', 'shards'];
 const OTHERS = [
   'wallboards',
   'topology',

@@ -1,3 +1,4 @@
+import { Severity } from '../src/model/severity.ts';
 import type { TestServer } from '../test/support/server.ts';
 import type { Figure } from './figures.ts';
 import { memoryKb, ratios, secondsOf, spread } from './measure.ts';
@@ -13,10 +14,13 @@ interface Measured {
   memoryKb: number;
 }
 
-/** Opens so many alerts, then times events that fall on them at random. */
+/**
+ * Opens so many alerts, then times events that fall on them at random. All open firing: one that opens clear is
+ * clustered when it first fires, which the larger run would then still be doing while it is timed.
+ */
 async function measure(server: TestServer, publish: Publish, alerts: number, roundCount: number): Promise<Measured> {
   await raiseAlertCap(server);
-  const payloads = payloadsOf((alerts + roundCount * TIMED_EVENTS) / 100, 100, alerts);
+  const payloads = payloadsOf((alerts + roundCount * TIMED_EVENTS) / 100, 100, alerts, Severity.Warning);
   let sent = 0;
   async function send(events: number): Promise<void> {
     await sendAll(payloads.splice(0, events / 100), publish);

@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, type NatsConnection } from 'nats';
+import { ensureStream } from '../src/bus/stream.ts';
 import { eventually, NATS_TOKEN, TestServer } from '../test/support/server.ts';
+import { startTestNats } from '../test/support/services.ts';
 
 /** Asking takes processor time too, so it is done rarely. The delay counts against Tocsin. */
 const POLL_MS = 100;
@@ -13,18 +15,34 @@ export function publisherOn(bus: NatsConnection): Publish {
   return (payload, stream = 'default') => jetStream.publish(`tocsin.events.${stream}`, payload);
 }
 
+export async function withServer<T>(server: TestServer, use: (server: TestServer) => Promise<T>): Promise<T> {
+  await server.start();
+  return use(server).finally(() => server.stop());
+}
+
 /** A fresh server on its defaults, and a producer. */
-export async function withTocsin<T>(
+export function withTocsin<T>(
   use: (server: TestServer, publish: Publish) => Promise<T>,
   environment: Record<string, string> = {},
 ): Promise<T> {
-  const server = new TestServer(environment);
-  await server.start();
-  try {
+  return withServer(new TestServer(environment), async (server) => {
     const bus = await connect({ port: server.natsPort, token: NATS_TOKEN, noAsyncTraces: true });
-    return await use(server, publisherOn(bus)).finally(() => bus.close());
+    return use(server, publisherOn(bus)).finally(() => bus.close());
+  });
+}
+
+/** An empty event stream with no Tocsin, and the environment that gives a server that stream. */
+export async function withStream<T>(
+  use: (bus: NatsConnection, environment: Record<string, string>) => Promise<T>,
+): Promise<T> {
+  const nats = await startTestNats();
+  const bus = await connect({ servers: nats.url, token: nats.token, noAsyncTraces: true });
+  try {
+    await ensureStream(bus, 2 ** 32);
+    return await use(bus, { NATS_URL: nats.url, TOCSIN_NATS_TOKEN: nats.token });
   } finally {
-    await server.stop();
+    await bus.close();
+    await nats.stop();
   }
 }
 

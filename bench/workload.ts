@@ -6,7 +6,12 @@ import { Random } from '../src/simulator/random.ts';
 export const SIGNATURES = 10_000;
 
 /** Each signature once, then at random. Every event draws a new severity, and new numbers in its description. */
-export function* workload(messages: number, eventsPerMessage: number, signatures = SIGNATURES): Generator<Event[]> {
+export function* workload(
+  messages: number,
+  eventsPerMessage: number,
+  signatures = SIGNATURES,
+  leastFirstSeverity = 0,
+): Generator<Event[]> {
   const random = new Random(1);
   const hosts = buildEstate();
   const problems = Object.values(BEHAVIOURS).flatMap(({ faults, symptoms }) => [...faults, ...symptoms]);
@@ -34,7 +39,7 @@ export function* workload(messages: number, eventsPerMessage: number, signatures
       agent: BEHAVIOURS[host.role].manager,
       agent_location: host.site,
       description: `${description}, for ${random.between(1, 600)}s`,
-      severity: random.between(0, 5),
+      severity: random.between(count <= signatures ? leastFirstSeverity : 0, 5),
       agent_time: Math.floor(Date.now() / 1000),
       custom_info: null,
     };
