@@ -9,7 +9,7 @@ import type { Event } from '../src/model/event.ts';
 import { eventually } from '../test/support/server.ts';
 import { tempFolder } from '../test/support/services.ts';
 import { watchMemory } from './measure.ts';
-import { IN_FLIGHT, type Round, SIGNATURES, sendAll } from './workload.ts';
+import { type Round, SIGNATURES, sendAll } from './workload.ts';
 
 const COMMAND = 'prometheus-alertmanager';
 const CONFIG = 'route: { receiver: nothing }\nreceivers: [{ name: nothing }]\n';
@@ -27,7 +27,7 @@ export function alertmanagerPayload(events: Event[]): Buffer {
   return Buffer.from(JSON.stringify(alerts));
 }
 
-export async function runAlertmanager(payloads: Buffer[]): Promise<Round> {
+export async function runAlertmanager(payloads: Buffer[], inFlight: number): Promise<Round> {
   const [folder, port] = [tempFolder(), await freePort()];
   const url = `http://127.0.0.1:${port}`;
   writeFileSync(join(folder, 'config.yml'), CONFIG);
@@ -38,7 +38,7 @@ export async function runAlertmanager(payloads: Buffer[]): Promise<Round> {
     '--cluster.listen-address=',
   ];
   const child = spawn(COMMAND, flags, { stdio: 'ignore' });
-  const agent = new Agent({ keepAlive: true, maxSockets: IN_FLIGHT });
+  const agent = new Agent({ keepAlive: true, maxSockets: inFlight });
   const post = (payload: Buffer): Promise<void> =>
     new Promise((resolve, reject) => {
       const options = { method: 'POST', agent, headers: { 'content-type': 'application/json' } };
@@ -56,7 +56,7 @@ export async function runAlertmanager(payloads: Buffer[]): Promise<Round> {
     await eventually(async () => (await fetch(`${url}/-/ready`)).ok);
     const peakMb = watchMemory(child.pid as number);
     const startedMs = performance.now();
-    await sendAll(payloads, post);
+    await sendAll(payloads, post, inFlight);
     const round = { seconds: (performance.now() - startedMs) / 1000, peakMb: peakMb() };
     assert.equal(((await (await fetch(`${url}/api/v2/alerts`)).json()) as unknown[]).length, SIGNATURES);
     return round;

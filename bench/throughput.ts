@@ -5,10 +5,11 @@ import { alertmanagerPayload, hasAlertmanager, runAlertmanager } from './alertma
 import type { Figure } from './figures.ts';
 import { ratios, secondsOf, spread, watchMemory } from './measure.ts';
 import { committedEvents, untilCommitted, withTocsin } from './tocsin.ts';
-import { type Round, sendAll, workload } from './workload.ts';
+import { IN_FLIGHT, type Round, sendAll, workload } from './workload.ts';
 
 export const EVENTS = 1_500_000;
 const SINGLE_EVENTS = 200_000;
+const MANY_IN_FLIGHT = 256;
 
 export interface Load {
   events: number;
@@ -32,13 +33,17 @@ export async function checkCounts(server: TestServer, { counts }: Load): Promise
   assert.deepEqual(new Map(alerts.map((alert) => [alert.signature, alert.count])), counts);
 }
 
-export function runTocsin(load: Load, prepare?: (server: TestServer) => Promise<void>): Promise<Round> {
+export function runTocsin(
+  load: Load,
+  prepare?: (server: TestServer) => Promise<void>,
+  inFlight = IN_FLIGHT,
+): Promise<Round> {
   return withTocsin(async (server, publish) => {
     await prepare?.(server);
     await committedEvents(server);
     const peakMb = watchMemory(server.run?.child.pid as number);
     const seconds = await secondsOf(async () => {
-      await sendAll(load.payloads, publish);
+      await sendAll(load.payloads, publish, inFlight);
       await untilCommitted(server, load.events);
     });
     const round = { seconds, peakMb: peakMb() };
@@ -48,15 +53,17 @@ export function runTocsin(load: Load, prepare?: (server: TestServer) => Promise<
 }
 
 /** Tocsin's rate over Alertmanager's, round by round. */
-async function race(roundCount: number, events: number, perMessage: number): Promise<number[]> {
+async function race(roundCount: number, events: number, perMessage: number, inFlight = IN_FLIGHT): Promise<number[]> {
   const theirPayloads: Buffer[] = [];
   const load = buildLoad(events, perMessage, (message) => theirPayloads.push(alertmanagerPayload(message)));
-  console.log(`Throughput: ${events} events, ${load.counts.size} signatures, ${perMessage} a message`);
+  console.log(
+    `Throughput: ${events} events, ${load.counts.size} signatures, ${perMessage} a message, ${inFlight} in flight`,
+  );
   const ours: Round[] = [];
   const theirs: Round[] = [];
   for (let round = 0; round < roundCount; round++) {
-    ours.push(await runTocsin(load));
-    if (hasAlertmanager()) theirs.push(await runAlertmanager(theirPayloads));
+    ours.push(await runTocsin(load, undefined, inFlight));
+    if (hasAlertmanager()) theirs.push(await runAlertmanager(theirPayloads, inFlight));
   }
   const rates = (rounds: Round[]): number[] => rounds.map(({ seconds }) => events / seconds);
   const report = (rounds: Round[]): string =>
@@ -75,5 +82,7 @@ export async function throughput(roundCount: number): Promise<Figure[]> {
 
 export async function single(roundCount: number): Promise<Figure[]> {
   const values = await race(roundCount, SINGLE_EVENTS, 1);
+  // With few in flight, the producer and NATS take turns, and their round trip is most of what is measured.
+  console.log(`  Ratio         ${spread(await race(roundCount, SINGLE_EVENTS, 1, MANY_IN_FLIGHT), 2)}`);
   return [{ name: '1 a message, against Alertmanager', values, unit: '×', floor: 1.2, aim: 2 }];
 }

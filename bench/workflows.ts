@@ -119,7 +119,7 @@ export const TYPICAL_WORKFLOWS = [
   ),
 ];
 
-export async function workflows(roundCount: number): Promise<void> {
+export async function workflows(roundCount: number): Promise<Figure[]> {
   const load = buildLoad();
   const [plain, busy]: [number[], number[]] = [[], []];
   for (let round = 0; round < roundCount; round++) {

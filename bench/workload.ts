@@ -52,10 +52,14 @@ export function payloadsOf(...args: Parameters<typeof workload>): Buffer[] {
 }
 
 /** Sends every payload, in order, with so many unanswered at a time. */
-export async function sendAll(payloads: readonly Buffer[], send: (payload: Buffer) => Promise<unknown>): Promise<void> {
+export async function sendAll(
+  payloads: readonly Buffer[],
+  send: (payload: Buffer) => Promise<unknown>,
+  inFlight = IN_FLIGHT,
+): Promise<void> {
   const queue = payloads.values();
   await Promise.all(
-    Array.from({ length: IN_FLIGHT }, async () => {
+    Array.from({ length: inFlight }, async () => {
       for (const payload of queue) await send(payload);
     }),
   );
