@@ -1,14 +1,17 @@
-import type { Alert } from '../src/model/alert.ts';
 import { EngineHost } from '../src/runtime/engine-host.ts';
 import type { EngineReply, EngineTask } from '../src/runtime/engine-thread.ts';
-import { parsePage } from '../src/store/load-shard.ts';
+import { ShardRows } from '../src/store/load-shard.ts';
 
-const loaded: Alert[][] = [];
+let rows = new ShardRows();
 let host: EngineHost | undefined;
 
 export default function run(task: EngineTask): EngineReply {
-  if (task.method === 'loadAlerts') return { result: loaded.push(parsePage(task.page)) };
-  if (task.method === 'start') host = new EngineHost(loaded.splice(0).flat(), ...task.args);
+  if (task.method === 'load') return { result: rows.take(...task.args) };
+  if (task.method === 'start') {
+    const [shard, stored, configuration] = task.args;
+    host = new EngineHost(shard, rows.with(stored), configuration);
+    rows = new ShardRows();
+  }
   // Piscina replaces a thread that died, but the state died with it.
   if (!host) throw new Error("the engine's state was lost");
   try {

@@ -24,7 +24,7 @@ const SETTINGS = {
   listen_addresses: '127.0.0.1',
   unix_socket_directories: '',
   // Updates take twice as long once the open alerts outgrow this. What is not used takes no memory.
-  shared_buffers: `${Math.round(Math.min(Math.max(MEMORY_MB / 8, 256), 4096))}MB`,
+  shared_buffers: `${Math.round(Math.min(Math.max(MEMORY_MB / 8, 256), 2048))}MB`,
   work_mem: '32MB',
   max_wal_size: '2GB',
   random_page_cost: 1.1,

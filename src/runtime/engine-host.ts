@@ -4,11 +4,9 @@ import type { Configuration } from '../engine/configuration.ts';
 import { Engine, type TopologyChange } from '../engine/engine.ts';
 import type { JobRequest } from '../engine/jobs.ts';
 import type { LookupRequest } from '../engine/lookups.ts';
-import type { Counters } from '../engine/saved-shard.ts';
-import type { Alert } from '../model/alert.ts';
+import type { Counters, SavedShard } from '../engine/saved-shard.ts';
 import { Refusal, type RefusalKind } from '../model/refusal.ts';
 import { type EncodedChanges, encodeChanges } from '../store/encode-changes.ts';
-import { parseStoredShard, type StoredShard } from '../store/load-shard.ts';
 import { WireBuffer } from '../store/wire-buffer.ts';
 import type { FinishedLookup } from './lookup-runner.ts';
 
@@ -47,9 +45,9 @@ export class EngineHost {
   readonly #engine: Engine;
   readonly #wire = new WireBuffer();
 
-  constructor(alerts: Alert[], shard: number, stored: StoredShard, configuration: Configuration) {
+  constructor(shard: number, saved: SavedShard, configuration: Configuration) {
     this.#shard = shard;
-    this.#engine = new Engine(parseStoredShard(stored, alerts), configuration, { hasPool: true, canLookUp: true });
+    this.#engine = new Engine(saved, configuration, { hasPool: true, canLookUp: true });
   }
 
   status(): EngineStatus {

@@ -1,13 +1,15 @@
 import { extname } from 'node:path';
 import { Piscina } from 'piscina';
 import type { Configuration } from '../engine/configuration.ts';
-import type { Page, StoredShard } from '../store/load-shard.ts';
+import type { StoredShard, TableName } from '../store/load-shard.ts';
 import type { EngineHost, EngineStatus } from './engine-host.ts';
 
 type Method = Exclude<keyof EngineHost, 'status'>;
 type StartArgs = [shard: number, stored: StoredShard, configuration: Configuration];
 export type EngineTask =
-  { method: 'loadAlerts'; page: Page } | { method: 'start'; args: StartArgs } | { method: Method; args: unknown[] };
+  | { method: 'load'; args: [TableName, Uint8Array] }
+  | { method: 'start'; args: StartArgs }
+  | { method: Method; args: unknown[] };
 
 export interface EngineReply {
   result: unknown;
@@ -15,7 +17,7 @@ export interface EngineReply {
   status?: EngineStatus;
 }
 
-const MOST_WAITING_PAGES = 16;
+const MOST_WAITING_PIECES = 64;
 const WORKER = new URL(`../../workers/shard${extname(import.meta.url)}`, import.meta.url).href;
 
 /** A shard's engine in a thread of its own. Calls run one at a time, in order. */
@@ -44,6 +46,7 @@ export class EngineThread {
     // Parsed events die young. Room for them saves most of the collector's work.
     resourceLimits: { maxYoungGenerationSizeMb: 96 },
   });
+  readonly #loading: Promise<unknown>[] = [];
   #stopped: Promise<void> | undefined;
 
   constructor(onError: (error: Error) => void) {
@@ -59,18 +62,17 @@ export class EngineThread {
     );
   }
 
-  /** Before the start. The thread parses each page while the next is read. */
-  async loadAlerts(pages: AsyncIterable<Page>): Promise<void> {
-    const parsing: Promise<unknown>[] = [];
-    for await (const page of pages) {
-      const sent = this.#send({ method: 'loadAlerts', page }, []);
-      sent.catch(() => 'it is awaited below');
-      if (parsing.push(sent) > MOST_WAITING_PAGES) await parsing.shift();
-    }
-    await Promise.all(parsing);
+  /** Before the start. It waits only if the thread is far behind. */
+  async load(table: TableName, piece: Uint8Array): Promise<void> {
+    // A small buffer shares its memory with others, which must not move with it.
+    const transfer = piece.length === piece.buffer.byteLength ? [piece.buffer as ArrayBuffer] : [];
+    const reading = this.#send({ method: 'load', args: [table, piece] }, transfer);
+    reading.catch(() => 'it is awaited here or at the start');
+    if (this.#loading.push(reading) > MOST_WAITING_PIECES) await this.#loading.shift();
   }
 
   async start(...args: StartArgs): Promise<void> {
+    await Promise.all(this.#loading.splice(0));
     await this.#send({ method: 'start', args }, []);
   }
 

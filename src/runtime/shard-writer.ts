@@ -6,7 +6,7 @@ import type { JobRequest } from '../engine/jobs.ts';
 import { writeCommit } from '../store/commit.ts';
 import { readConfiguration } from '../store/configuration.ts';
 import type { Lease } from '../store/lease.ts';
-import { loadAlerts, loadShard } from '../store/load-shard.ts';
+import { loadShard } from '../store/load-shard.ts';
 import { readRoutes } from '../store/routes.ts';
 import type { GraphData } from '../topology/graph.ts';
 import { Doorbell } from './doorbell.ts';
@@ -107,10 +107,7 @@ export class ShardWriter {
   async #start(): Promise<EventSource> {
     const { background } = this.#services.database;
     const { shard } = this.#lease;
-    const [{ stored, position }] = await Promise.all([
-      loadShard(background, shard),
-      this.#engine.loadAlerts(loadAlerts(background, shard)),
-    ]);
+    const { stored, position } = await loadShard(background, shard, (...piece) => this.#engine.load(...piece));
     const { version, configuration } = await readConfiguration(background);
     await Promise.all([this.#engine.start(shard, stored, configuration), this.#services.topologies.loadAll()]);
     await this.#handOverGraphs();

@@ -5,13 +5,6 @@ import type { Services } from '../runtime/services.ts';
 import { readClusterView } from '../store/nodes.ts';
 import type { Settings } from './settings.ts';
 
-/** No other node can reach an embedded Postgres, so this one must run the engine. */
-export function refuseLoneRoles(settings: Settings): void {
-  if (!settings['--roles'].includes('engine') && !settings.DATABASE_URL) {
-    throw new Refusal('invalid', 'A node without the engine role needs the DATABASE_URL and NATS_URL of the others.');
-  }
-}
-
 export async function joinCluster(
   settings: Settings,
   { database, bus, log, nodeId }: Pick<Services, 'database' | 'bus' | 'log' | 'nodeId'>,

@@ -32,7 +32,7 @@ export interface Database {
   /** For requests. A statement that runs too long is cancelled. */
   db: Db;
   /** For shards and upkeep, so that slow requests cannot take their connections. It has no time limit. */
-  background: Db;
+  background: Db & { $client: postgres.Sql };
   /** For the node's lease alone, so that nothing can hold up its renewal. */
   leases: Db;
   /** For commits. Drizzle changes how the client that it is given sends JSON, so this one is apart. */

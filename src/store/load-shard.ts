@@ -1,109 +1,97 @@
-import { and, eq, ne, not, type SQL, sql } from 'drizzle-orm';
-import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
+import { eq } from 'drizzle-orm';
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import type postgres from 'postgres';
 import type { StreamPosition } from '../bus/position.ts';
-import type { Counters, SavedShard } from '../engine/saved-shard.ts';
+import type { SavedShard } from '../engine/saved-shard.ts';
 import type { Alert } from '../model/alert.ts';
-import { firstIdOf } from '../model/ids.ts';
 import type { Membership, Situation } from '../model/situation.ts';
 import { Status } from '../model/status.ts';
-import type { Db } from './database.ts';
+import { CopyReader } from './copy-reader.ts';
+import type { Database } from './database.ts';
 import { ownColumns } from './schema/columns.ts';
 import { alerts, memberships, situations } from './schema/incidents.ts';
 import { models, records, shards } from './schema/shards.ts';
 
-const ROWS_PER_PAGE = 4096;
+const PIECE_BYTES = 2 ** 19;
+const TABLES = { alerts, situations, memberships, records };
 
-/** Some rows as JSON text, one array for each column. Postgres writes that several times faster than objects. */
-export type Page = Record<string, string>;
+export type TableName = keyof typeof TABLES;
+/** What a SavedShard has beside the rows of `TABLES`. */
+export type StoredShard = Pick<SavedShard, 'counters' | 'models'>;
+export type TakePiece = (table: TableName, piece: Uint8Array) => unknown;
 
-/** A SavedShard without its alerts, whose rows are still text that the engine's thread parses. */
-export interface StoredShard {
-  counters: Counters;
-  situations: Page[];
-  memberships: Page[];
-  records: Page[];
-  models: SavedShard['models'];
+function columnsOf(table: TableName): PgColumn[] {
+  return Object.values(ownColumns(TABLES[table])).filter(({ name }) => name !== 'shard');
 }
 
-function columnArrays(table: PgTable): SQL {
-  const { shard: _, ...columns } = ownColumns(table);
-  const arrays = Object.values(columns).map(
-    (column) => sql`json_agg(${column})::text as ${sql.identifier(column.name)}`,
-  );
-  return sql.join(arrays, sql`, `);
+function heldRows(table: TableName, shard: number): string {
+  if (table === 'records') return `records where shard = ${shard}`;
+  if (table !== 'memberships') return `${table} where shard = ${shard} and not historic`;
+  return `memberships join situations using (sitn_id) where shard = ${shard} and not historic and status <> ${Status.Dormant}`;
 }
 
-async function loadPages(db: Db, table: PgTable, from: SQL, pageOf: SQL): Promise<Page[]> {
-  return [
-    ...(await db.execute<Page>(sql`select ${columnArrays(table)} ${from} group by ${pageOf} order by ${pageOf}`)),
-  ];
-}
-
-function pagedById(id: PgColumn): SQL {
-  return sql`${id} / ${sql.raw(String(ROWS_PER_PAGE))}`;
-}
-
-export function parsePage<Row>(page: Page): Row[] {
-  const names = Object.keys(page);
-  const columns = names.map((name): unknown[] => JSON.parse(page[name] as string));
-  // Copies of a parsed object have room for all their fields, where one built up field by field turns into a table.
-  const blank = JSON.parse(JSON.stringify(Object.fromEntries(names.map((name) => [name, null]))));
-  return (columns[0] ?? []).map((_, at) => {
-    const row = { ...blank };
-    for (let column = 0; column < names.length; column++) row[names[column] as string] = columns[column]?.[at];
-    return row;
-  });
-}
-
-/** They are the bulk of a shard, so each page can be parsed while the next is read. Call it under a lease. */
-export async function* loadAlerts(db: Db, shard: number): AsyncGenerator<Page> {
-  const heldBetween = (first: number, end: number): SQL =>
-    sql`from ${alerts} where not historic and alert_id >= ${first} and alert_id < ${end}`;
-  const end = firstIdOf(shard + 1);
-  const firsts = await db.execute<{ alert_id: string }>(sql`select alert_id from (
-    select alert_id, row_number() over (order by alert_id) as place ${heldBetween(firstIdOf(shard), end)}) numbered
-    where place % ${ROWS_PER_PAGE} = 1 order by alert_id`);
-  for (const [at, { alert_id }] of firsts.entries()) {
-    const rows = heldBetween(Number(alert_id), Number(firsts[at + 1]?.alert_id ?? end));
-    yield* await db.execute<Page>(sql`select ${columnArrays(alerts)} ${rows}`);
+async function copyOut(sql: postgres.TransactionSql, table: TableName, shard: number, take: TakePiece): Promise<void> {
+  const names = columnsOf(table).map(({ name }) => `${table}."${name}"`);
+  const query = `copy (select ${names.join(', ')} from ${heldRows(table, shard)}) to stdout (format binary)`;
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of await sql.unsafe(query).readable()) {
+    chunks.push(chunk);
+    bytes += chunk.length;
+    if (bytes < PIECE_BYTES) continue;
+    await take(table, Buffer.concat(chunks.splice(0)));
+    bytes = 0;
   }
+  await take(table, Buffer.concat(chunks));
 }
 
-/** Call it under a lease, when nobody else can write the shard. */
-export async function loadShard(db: Db, shard: number): Promise<{ stored: StoredShard; position: StreamPosition }> {
+/**
+ * Call it under a lease, when nobody else can write the shard. The rows go to `take` as bytes, so that another thread
+ * can read each piece with `ShardRows` while the next is fetched.
+ */
+export async function loadShard(
+  db: Database['background'],
+  shard: number,
+  take: TakePiece,
+): Promise<{ stored: StoredShard; position: StreamPosition }> {
   const [row] = await db.select().from(shards).where(eq(shards.shard, shard));
   if (!row) throw new Error(`there is no shard ${shard}`);
   const { now, next_alert_id, next_sitn_id, total_events } = row;
-  const heldSituations = and(eq(situations.shard, shard), not(situations.historic));
-  const liveMembers = sql`from ${memberships} join ${situations} using (sitn_id)
-    where ${heldSituations} and ${ne(situations.status, Status.Dormant)}`;
-  const [held, members, savedRecords, snapshots] = await Promise.all([
-    loadPages(db, situations, sql`from ${situations} where ${heldSituations}`, pagedById(situations.sitn_id)),
-    loadPages(db, memberships, liveMembers, pagedById(memberships.alert_id)),
-    // A record may be large, and a page must stay within the longest string.
-    loadPages(db, records, sql`from ${records} where ${eq(records.shard, shard)}`, sql`left(md5(${records.key}), 2)`),
-    db.select({ name: models.name, snapshot: models.snapshot }).from(models).where(eq(models.shard, shard)),
-  ]);
+  const snapshots = await db
+    .select({ name: models.name, snapshot: models.snapshot })
+    .from(models)
+    .where(eq(models.shard, shard));
+  // A transaction has its connection to itself. In the pool, others' queries would be sent during a COPY, and fail.
+  await db.$client.begin('read only', async (sql) => {
+    for (const table of Object.keys(TABLES) as TableName[]) await copyOut(sql, table, shard, take);
+  });
   return {
     position: { sequence: row.stream_sequence, nanos: row.stream_nanos },
-    stored: {
-      counters: { now, next_alert_id, next_sitn_id, total_events },
-      situations: held,
-      memberships: members,
-      records: savedRecords,
-      models: snapshots,
-    },
+    stored: { counters: { now, next_alert_id, next_sitn_id, total_events }, models: snapshots },
   };
 }
 
-export function parseStoredShard(stored: StoredShard, heldAlerts: Alert[]): SavedShard {
-  return {
-    ...stored,
-    alerts: heldAlerts,
-    situations: stored.situations.flatMap(parsePage<Situation>),
-    memberships: stored.memberships.flatMap(parsePage<Membership>),
-    records: stored.records
-      .flatMap(parsePage<{ kind: string; key: string; value: string }>)
-      .map(({ kind, key, value }) => ({ kind, key, value: JSON.parse(value) })),
+/** Puts a shard together from what `loadShard` gives. */
+export class ShardRows {
+  readonly #readers = {
+    alerts: new CopyReader<Alert>(columnsOf('alerts')),
+    situations: new CopyReader<Situation>(columnsOf('situations')),
+    memberships: new CopyReader<Membership>(columnsOf('memberships')),
+    records: new CopyReader<{ kind: string; key: string; value: string }>(columnsOf('records')),
   };
+
+  take(table: TableName, piece: Uint8Array): void {
+    this.#readers[table].push(piece);
+  }
+
+  with(stored: StoredShard): SavedShard {
+    const { alerts, situations, memberships, records } = this.#readers;
+    return {
+      ...stored,
+      alerts: alerts.rows,
+      situations: situations.rows,
+      memberships: memberships.rows,
+      records: records.rows.map(({ kind, key, value }) => ({ kind, key, value: JSON.parse(value) })),
+    };
+  }
 }

@@ -4,7 +4,7 @@ import { runStatements, writeCommit } from '../../src/store/commit.ts';
 import { openDatabase } from '../../src/store/database.ts';
 import { encodeChanges } from '../../src/store/encode-changes.ts';
 import { createShard, LeaseLost, releaseLease, takeLease } from '../../src/store/lease.ts';
-import { loadAlerts, loadShard, parsePage, parseStoredShard } from '../../src/store/load-shard.ts';
+import { loadShard, ShardRows } from '../../src/store/load-shard.ts';
 import { renewNode } from '../../src/store/nodes.ts';
 import { outbox } from '../../src/store/schema/outbox.ts';
 import { WireBuffer } from '../../src/store/wire-buffer.ts';
@@ -13,11 +13,13 @@ import { createDatabase } from '../support/services.ts';
 
 const position = { sequence: 7, nanos: '1700000000123456789' };
 
-async function load(db) {
-  const alerts = [];
-  for await (const page of loadAlerts(db, 0)) alerts.push(...parsePage(page));
-  const { stored, position } = await loadShard(db, 0);
-  return { ...parseStoredShard(stored, alerts), position };
+/** The rows come in pieces that end anywhere. */
+async function load(db, pieceBytes = 100_003) {
+  const rows = new ShardRows();
+  const { stored, position } = await loadShard(db, 0, (table, piece) => {
+    for (let at = 0; at < piece.length; at += pieceBytes) rows.take(table, piece.subarray(at, at + pieceBytes));
+  });
+  return { ...rows.with(stored), position };
 }
 
 async function setUp(context) {
@@ -52,7 +54,7 @@ test('what Postgres gives back is what the engine held, whatever the text', asyn
     }
     await commit(lease, written);
   }
-  const saved = await load(db);
+  const saved = await load(db, 7);
   assert.deepEqual(saved.position, position);
   assert.deepEqual(saved.counters, twin.engine.state.counters);
   assert.equal(saved.alerts.length, 9);
@@ -93,6 +95,15 @@ test('a commit of thousands of rows, which is copied and sent in pieces, comes b
     const isLive = ({ sitn_id }) => twin.engine.state.situations.active(sitn_id)?.sitn_id === sitn_id;
     assert.deepEqual(saved.memberships.toSorted(byId), twin.memberships.filter(isLive).toSorted(byId));
   }
+});
+
+test('shards that load at once do not get in the way of each other, or of other queries', async (context) => {
+  const { db, commit } = await setUp(context);
+  const engine = new TestEngine();
+  for (let at = 0; at < 2000; at++) engine.send({ signature: `s${at}`, source: 'a' });
+  await commit(await takeLease(db, 0, 'a'), engine);
+  const loads = await Promise.all(Array.from({ length: 24 }, () => load(db)));
+  assert.deepEqual(new Set(loads.map(({ alerts }) => alerts.length)), new Set([2000]));
 });
 
 test('deliveries reach the outbox in their order, each with a key of its own', async (context) => {

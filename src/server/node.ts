@@ -1,0 +1,169 @@
+import type { Server } from 'node:http';
+import type { getRequestListener } from '@hono/node-server';
+import type { Logger } from 'pino';
+import { createApp } from '../api/app.ts';
+import type { Backend } from '../api/endpoint.ts';
+import { ADMIN, restoreAdmin } from '../auth/accounts.ts';
+import { Authenticator } from '../auth/authenticator.ts';
+import { verifyPassword } from '../auth/passwords.ts';
+import { Site } from '../auth/site.ts';
+import { Visibility } from '../auth/visibility.ts';
+import { Bots } from '../bots/bots.ts';
+import { connectBus } from '../bus/connect.ts';
+import { Publisher } from '../bus/publisher.ts';
+import { ensureStream, setReplicas } from '../bus/stream.ts';
+import { documentEdit } from '../documents/documents.ts';
+import { applyIntegrations, wantedIntegrations } from '../documents/integrations.ts';
+import { type DataFolder, KEY_SECRET, randomSecret } from '../embedded/data-folder.ts';
+import { parseConfiguration, withProfile } from '../engine/configuration.ts';
+import { startFeed } from '../feed/server.ts';
+import { Integrations } from '../ingest/integrations.ts';
+import type { JsonObject } from '../model/json.ts';
+import { SYSTEM_UID } from '../model/status.ts';
+import { Destinations } from '../outbound/destinations.ts';
+import type { Stoppable } from '../platform/every.ts';
+import { Vault } from '../platform/vault.ts';
+import { whileHolding } from '../runtime/cluster/while-holding.ts';
+import { JobPool } from '../runtime/job-pool.ts';
+import { Metrics } from '../runtime/metrics.ts';
+import { startSender } from '../runtime/outbox/sender.ts';
+import { startRetention } from '../runtime/retention.ts';
+import { startSelfMonitor } from '../runtime/self-monitor.ts';
+import type { Services } from '../runtime/services.ts';
+import { Shards } from '../runtime/shards.ts';
+import { TopologyKeeper } from '../runtime/topology-keeper.ts';
+import { startUpkeep } from '../runtime/upkeep.ts';
+import { changeConfiguration, createConfiguration } from '../store/configuration.ts';
+import { type Db, openDatabase } from '../store/database.ts';
+import { changeAccess } from '../store/roles.ts';
+import { findUser } from '../store/users.ts';
+import { addConsole } from './console.ts';
+import { joinCluster } from './join.ts';
+import type { Settings } from './settings.ts';
+import type { Teardown } from './teardown.ts';
+
+/** What a node is given to run on. */
+interface Ground {
+  settings: Settings;
+  folder: DataFolder;
+  port: number;
+  natsUrl: string;
+  token: string | undefined;
+  databaseUrl: string;
+  log: Logger;
+  teardown: Teardown;
+}
+
+interface RunningNode {
+  backend: Backend;
+  fetch: Parameters<typeof getRequestListener>[0];
+  serveFeed(http: Server): Stoppable;
+  isFirstStart: boolean;
+  /** Only if this start made it up. */
+  adminPassword: string | undefined;
+}
+
+/** Returns the password if it had to make one up. */
+async function ensureAdmin(db: Db, wanted: string | undefined): Promise<string | undefined> {
+  const admin = await findUser(db, { username: ADMIN });
+  if (admin && (!wanted || (await verifyPassword(wanted, admin.password_hash)))) return undefined;
+  const password = wanted ?? randomSecret();
+  await restoreAdmin(db, password);
+  return wanted ? undefined : password;
+}
+
+async function startServices(ground: Ground): Promise<Services & { bots: Bots }> {
+  const { settings, folder, port, natsUrl, token, log, teardown } = ground;
+  const bus = await connectBus({ url: natsUrl, token, files: settings.NATS_URL ? settings : undefined });
+  teardown.add(() => bus.close());
+  const streamMaxBytes = settings['--stream-max-mb'] * 2 ** 20;
+  const streamReplicas = settings['--stream-replicas'];
+  await ensureStream(bus, streamMaxBytes, streamReplicas);
+  if (streamReplicas) await setReplicas(bus, streamReplicas);
+
+  const nodeId = folder.secret('node-id');
+  const database = await openDatabase(ground.databaseUrl, nodeId);
+  teardown.add(database.close);
+  const cluster = await joinCluster(settings, { database, bus, log, nodeId }, port);
+  teardown.add(() => cluster.leave());
+  const pool = new JobPool((error) => log.error({ err: error }, 'A thread of the job pool failed'));
+  teardown.add(() => pool.stop());
+  const topologies = new TopologyKeeper(database.background, pool, log, () => cluster.view.marks.topologies);
+  teardown.add(() => topologies.stop());
+  const vault = new Vault(settings.TOCSIN_SECRET_KEY ?? folder.secret(KEY_SECRET), folder.secret(KEY_SECRET));
+  const destinations = new Destinations(database.db, vault);
+  teardown.add(() => destinations.stop());
+  const [home, metrics] = [settings.TOCSIN_HOME ?? folder.path, new Metrics()];
+  const bots = new Bots(home, database.db, log, metrics.registry);
+  teardown.add(() => bots.stop());
+  return {
+    database,
+    bus,
+    cluster,
+    log,
+    metrics,
+    pool,
+    topologies,
+    vault,
+    destinations,
+    bots,
+    home,
+    nodeId,
+    streamMaxBytes,
+    streamReplicas,
+  };
+}
+
+/** Puts a node together. */
+export async function startNode(ground: Ground, sections: JsonObject | undefined): Promise<RunningNode> {
+  const { settings, folder, token, log, teardown } = ground;
+  const services = await startServices(ground);
+  const { db } = services.database;
+  await createConfiguration(db, parseConfiguration({}));
+  const profile = settings['--profile'];
+  if (profile) await changeConfiguration(db, (current) => withProfile(current, profile));
+  const notes: string[] = [];
+  if (sections) await changeConfiguration(db, documentEdit(sections, services.vault, SYSTEM_UID, notes));
+  await services.bots.declare();
+  const shards = await Shards.start(services);
+  teardown.add(() => shards.stop());
+
+  const isFirstStart = !(await findUser(db, { username: ADMIN }));
+  // Under the lock, so that of nodes that start together only one makes up a password.
+  const adminPassword = await changeAccess(db, (locked) => ensureAdmin(locked, settings.TOCSIN_ADMIN_PASSWORD));
+
+  const sender = await whileHolding(services, 'deliveries', () =>
+    startSender(services, shards, settings['--public-url']),
+  );
+  teardown.add(sender.stop);
+  teardown.add(startUpkeep(services, settings['--keep-events-hours'] * 3600).stop);
+  teardown.add(startRetention(services).stop);
+  teardown.add(startSelfMonitor(services, shards, settings['--behind-seconds']).stop);
+
+  const publisher = new Publisher(services.bus);
+  const place = { host: settings['--host'], dataFolder: folder.path };
+  const integrations = await Integrations.start(services, publisher, place);
+  teardown.add(() => integrations.stop());
+  const wanted = sections && wantedIntegrations(sections, integrations.all, notes);
+  if (wanted) await applyIntegrations(wanted, integrations);
+  for (const note of notes) log.warn(note);
+
+  const backend = {
+    db,
+    shards,
+    topologies: services.topologies,
+    pool: services.pool,
+    bus: services.bus,
+    publisher,
+    integrations,
+    destinations: services.destinations,
+    bots: services.bots,
+    authenticator: new Authenticator({ db, shards, vault: services.vault, log }, services.bus, token),
+    site: new Site({ publicUrl: settings['--public-url'], trustProxy: settings['--trust-proxy'] }),
+    visibility: await Visibility.of({ db, shards }),
+    vault: services.vault,
+  };
+  services.bots.start(backend, () => services.cluster.holds('upkeep'));
+  const { fetch } = addConsole(createApp(backend, services));
+  return { backend, fetch, serveFeed: (http) => startFeed(http, backend, services), isFirstStart, adminPassword };
+}
