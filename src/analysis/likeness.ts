@@ -10,7 +10,7 @@ const SIGNATURE_WEIGHT = 0.6;
 export type Described = Pick<EventFields, 'signature' | 'source' | 'class' | 'type' | 'description'>;
 
 /** What went wrong, whichever host it was on. */
-export function kindOf(alert: Described): string {
+function kindOf(alert: Described): string {
   if (alert.class || alert.type) return `${alert.class}::${alert.type}`;
   const text = alert.description.slice(0, KIND_CHARS);
   return (alert.source ? text.replaceAll(alert.source, '*') : text).replace(/\d+/g, '#').toLowerCase();

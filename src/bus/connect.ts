@@ -10,7 +10,7 @@ import {
 import { messageOf, Refusal } from '../model/refusal.ts';
 
 /** The paths of files, by the names that NATS's own command line has for them. */
-export interface BusFiles {
+interface BusFiles {
   NATS_CREDS?: string | undefined;
   NATS_NKEY?: string | undefined;
   NATS_CA?: string | undefined;

@@ -6,8 +6,8 @@ import type { JsonObject } from '../model/json.ts';
 import { SITUATION_LIMITS } from '../model/limits.ts';
 import { Refusal } from '../model/refusal.ts';
 import { SEVERITY_NAMES, Severity } from '../model/severity.ts';
-import type { Membership, Reason, Situation } from '../model/situation.ts';
-import { isActive, Status, SYSTEM_UID } from '../model/status.ts';
+import { type Membership, newSituation, type Reason, type Situation, type SituationDraft } from '../model/situation.ts';
+import { isActive, Status } from '../model/status.ts';
 import { recordSeverity } from '../model/timeline.ts';
 import type { State } from './state.ts';
 
@@ -25,8 +25,6 @@ interface Entry {
   /** Its id as a list, shared by all alerts that are in no other Situation. */
   alone: readonly number[];
 }
-
-export type SituationDraft = Pick<Situation, 'moolet' | 'recipe' | 'description'> & Partial<Situation>;
 
 /** Ids stay in order, so the lists do not depend on the order of what happened in one instant. */
 function withId(ids: readonly number[], id: number, present: boolean): readonly number[] {
@@ -108,42 +106,7 @@ export class SituationBook {
   }
 
   create(draft: SituationDraft, actor: Actor, details: JsonObject = {}): Situation {
-    const id = this.#state.counters.next_sitn_id++;
-    const situation: Situation = {
-      sitn_id: id,
-      category: 'Detected',
-      status: Status.Opened,
-      internal_priority: Severity.Clear,
-      sev_trend: 0,
-      moderator_id: SYSTEM_UID,
-      queue: 0,
-      story_id: id,
-      superseded_by: null,
-      created_at: actor.at,
-      first_event_time: 0,
-      last_event_time: 0,
-      last_state_change: actor.at,
-      total_alerts: 0,
-      services: [],
-      processes: [],
-      teams: [],
-      primary_team_id: null,
-      flags: [],
-      rating: 0,
-      rating_comment: '',
-      threads: [],
-      user_comments: 0,
-      resolving_steps: [],
-      invited_users: [],
-      correlation_info: [],
-      removed_alerts: [],
-      root_causes: [],
-      diagnosis: { estimates: [], labels: {}, lesson: [], description: '', due_at: null },
-      custom_info: null,
-      timeline: [],
-      historic: false,
-      ...draft,
-    };
+    const situation = newSituation(this.#state.counters.next_sitn_id++, actor.at, draft);
     this.#hold(situation);
     this.#state.changes.situations.create(situation);
     this.#state.logSituationAction(situation, 'Situation Created', actor, details);

@@ -1,5 +1,7 @@
 import type { Diagnosis, RootCause } from './diagnosis.ts';
 import type { JsonObject } from './json.ts';
+import { Severity } from './severity.ts';
+import { Status, SYSTEM_UID } from './status.ts';
 import type { Timeline } from './timeline.ts';
 
 /** Which clustering Moolet made a Situation, and by which of its Recipes. Both are empty for one made by hand. */
@@ -63,6 +65,46 @@ export interface Situation extends Origin {
   timeline: Timeline;
   /** Closed or dormant, and past the grace period: the engine has let go of it and it no longer changes. */
   historic: boolean;
+}
+
+export type SituationDraft = Pick<Situation, 'moolet' | 'recipe' | 'description'> & Partial<Situation>;
+
+export function newSituation(id: number, at: number, draft: SituationDraft): Situation {
+  return {
+    sitn_id: id,
+    category: 'Detected',
+    status: Status.Opened,
+    internal_priority: Severity.Clear,
+    sev_trend: 0,
+    moderator_id: SYSTEM_UID,
+    queue: 0,
+    story_id: id,
+    superseded_by: null,
+    created_at: at,
+    first_event_time: 0,
+    last_event_time: 0,
+    last_state_change: at,
+    total_alerts: 0,
+    services: [],
+    processes: [],
+    teams: [],
+    primary_team_id: null,
+    flags: [],
+    rating: 0,
+    rating_comment: '',
+    threads: [],
+    user_comments: 0,
+    resolving_steps: [],
+    invited_users: [],
+    correlation_info: [],
+    removed_alerts: [],
+    root_causes: [],
+    diagnosis: { estimates: [], labels: {}, lesson: [], description: '', due_at: null },
+    custom_info: null,
+    timeline: [],
+    historic: false,
+    ...draft,
+  };
 }
 
 /** Why an alert is in a Situation. */

@@ -9,7 +9,7 @@ import type { GraphData } from '../topology/graph.ts';
 /** Both runs keep all their alerts in memory. */
 const MOST_ALERTS = 250_000;
 
-export interface BacktestTask {
+interface BacktestTask {
   current: Configuration;
   proposed: Configuration;
   topologies: [name: string, data: GraphData][];

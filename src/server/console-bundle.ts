@@ -16,7 +16,7 @@ const MEDIA_TYPES: Record<string, string> = {
   '.woff2': 'font/woff2',
 };
 
-export interface Asset {
+interface Asset {
   type: string;
   bytes: Uint8Array;
   gzipped: Uint8Array;

@@ -9,7 +9,7 @@ import type { Rig } from './rig.ts';
 const PADDING_BYTES = 500_000;
 const MOST_PADDED_MESSAGES = 100;
 
-export interface Scene {
+interface Scene {
   rig: Rig;
   producer: Producer;
   random: Random;

@@ -19,7 +19,7 @@ export interface TempusRun {
   partitions: Int32Array;
 }
 
-export interface Member {
+interface Member {
   alert: number;
   /** The most similar other member that it is linked to. Null for the first. */
   match: { alert: number; similarity: number } | null;

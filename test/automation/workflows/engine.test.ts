@@ -4,6 +4,8 @@ import { TYPICAL_WORKFLOWS } from '../../../bench/workflows.ts';
 import { workload } from '../../../bench/workload.ts';
 import { parseConfiguration } from '../../../src/engine/configuration.ts';
 import { mergeSituations } from '../../../src/engine/merge.ts';
+import { EVENT_FIELDS } from '../../../src/filter/fields.ts';
+import { compileFilter } from '../../../src/filter/match.ts';
 import { START, TestEngine } from '../../support/engine.ts';
 import { action, say, WorkflowEngine, withWorkflows, workflow } from '../../support/workflows.ts';
 
@@ -30,6 +32,29 @@ test('an event passes the engines in their order, and each engine its active wor
   );
   engine.send({ source: 'a' });
   assert.deepEqual(engine.said, ['event 1', 'event 2', 'event 3', 'enrichment 1', 'alert', 'situation 1']);
+});
+
+test('a workflow is passed over by severity only where its filter would refuse', () => {
+  const filters = [
+    'severity >= 4',
+    'severity IN (1, 2) AND source = a',
+    'severity = 5 OR source = a',
+    'NOT (severity = 3 AND source = b)',
+    'severity != 0 AND (severity < 2 OR severity > 4)',
+  ];
+  const engine = new WorkflowEngine([
+    workflow('Event Workflows', [action('setSeverity', { severity: 5 })], { entry_filter: 'type = raised' }),
+    ...filters.map((entry_filter, at) => workflow('Event Workflows', [say(`${at}`)], { entry_filter })),
+  ]);
+  const expected = [];
+  for (const severity of [0, 1, 2, 3, 4, 5]) {
+    for (const fields of [{ source: 'a' }, { source: 'b' }, { source: 'b', type: 'raised' }]) {
+      engine.send({ ...fields, severity });
+      const event = { ...fields, severity: fields.type ? 5 : severity };
+      expected.push(...filters.flatMap((text, at) => (compileFilter(text, EVENT_FIELDS)(event) ? `${at}` : [])));
+    }
+  }
+  assert.deepEqual(engine.said, expected);
 });
 
 test('the three forwarding behaviours, and skip', () => {

@@ -1,6 +1,6 @@
 import { Random } from '../../../src/simulator/random.ts';
 
-export interface Edge {
+interface Edge {
   cause: string;
   effect: string;
   probability: number;
