@@ -26,7 +26,8 @@ const SETTINGS = {
   // Updates take twice as long once the open alerts outgrow this. What is not used takes no memory.
   shared_buffers: `${Math.round(Math.min(Math.max(MEMORY_MB / 8, 256), 2048))}MB`,
   work_mem: '32MB',
-  max_wal_size: '2GB',
+  // After a checkpoint, the first update of each page logs all of it. With many open alerts, that is most updates.
+  max_wal_size: '4GB',
   random_page_cost: 1.1,
   jit: 'off',
   // A container's /dev/shm is too small for parallel queries.
