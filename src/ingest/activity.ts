@@ -2,6 +2,7 @@ import { eq } from 'drizzle-orm';
 import { Counter, type Registry } from 'prom-client';
 import { storableJson } from '../model/json.ts';
 import { nowSeconds } from '../platform/clock.ts';
+import { Turns } from '../platform/turns.ts';
 import type { Db } from '../store/database.ts';
 import { integrationActivity, integrations } from '../store/schema/integrations.ts';
 import type { Definition } from './integration.ts';
@@ -42,7 +43,7 @@ export class ActivityLog {
   readonly #db: Db;
   readonly #metric: Counter<'integration' | 'what'>;
   readonly #unsaved = new Map<number, Activity>();
-  #saving: Promise<unknown> = Promise.resolve();
+  readonly #saves = new Turns();
 
   constructor(db: Db, registry: Registry) {
     this.#db = db;
@@ -74,7 +75,7 @@ export class ActivityLog {
   }
 
   save(): Promise<void> {
-    const saved = this.#saving.then(async () => {
+    return this.#saves.take(async () => {
       for (const [id, activity] of [...this.#unsaved]) {
         this.#unsaved.delete(id);
         await this.#add(id, activity).catch((error) => {
@@ -83,8 +84,6 @@ export class ActivityLog {
         });
       }
     });
-    this.#saving = saved.catch(() => undefined);
-    return saved;
   }
 
   async read(id: number): Promise<Activity> {

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { and, eq, lte, sql } from 'drizzle-orm';
 import type { Publisher } from '../bus/publisher.ts';
+import { inPieces } from '../model/collections.ts';
 import { Severity } from '../model/severity.ts';
 import type { Db } from '../store/database.ts';
 import { expiringAlerts as table } from '../store/schema/integrations.ts';
@@ -17,12 +18,12 @@ async function record(db: Db, id: number, events: readonly MappedEvent[], nowMs:
   );
   // In one order, so that two senders of the same alerts cannot deadlock.
   const rows = [...latest.keys()].sort().map((signature) => latest.get(signature));
-  for (let at = 0; at < rows.length; at += ROWS_AT_ONCE) {
+  for (const piece of inPieces(rows, ROWS_AT_ONCE)) {
     await db.execute(sql`
       insert into ${table} (integration_id, signature, stream, due_ms, cleared)
       select ${id}, signature, stream,
         case when "endsAtMs" <= ${nowMs} then ${nowMs + REMEMBER_CLEARED_MS} else "endsAtMs" end, "endsAtMs" <= ${nowMs}
-      from jsonb_to_recordset(${JSON.stringify(rows.slice(at, at + ROWS_AT_ONCE))}::text::jsonb)
+      from jsonb_to_recordset(${JSON.stringify(piece)}::text::jsonb)
         as sent(signature text, stream text, "endsAtMs" bigint)
       on conflict (integration_id, signature)
       do update set stream = excluded.stream, due_ms = excluded.due_ms, cleared = excluded.cleared`);

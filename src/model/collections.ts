@@ -10,6 +10,10 @@ export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): [T
   return [...groups.values()];
 }
 
+export function* inPieces<T>(items: readonly T[], size: number): Generator<T[]> {
+  for (let at = 0; at < items.length; at += size) yield items.slice(at, at + size);
+}
+
 export function omit(members: object, ...names: string[]): JsonObject {
   return Object.fromEntries(Object.entries(members).filter(([name]) => !names.includes(name)));
 }

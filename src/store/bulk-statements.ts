@@ -1,5 +1,6 @@
 import { getTableName } from 'drizzle-orm';
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
+import { inPieces } from '../model/collections.ts';
 import { ownColumns } from './schema/columns.ts';
 import type { WireBuffer } from './wire-buffer.ts';
 import { columnArray, copyLines, fieldOf } from './wire-rows.ts';
@@ -33,11 +34,6 @@ function rowSource(columns: readonly PgColumn[], hasShard: boolean): RowSource {
   return { names: names.join(', '), select: `select ${values.join(', ')}` };
 }
 
-function inPieces(rows: readonly object[]): object[][] {
-  const length = Math.ceil(rows.length / ROWS_PER_PIECE);
-  return Array.from({ length }, (_, at) => rows.slice(at * ROWS_PER_PIECE, (at + 1) * ROWS_PER_PIECE));
-}
-
 /** The many-row writes of a table, derived from its Drizzle declaration. A `shard` column is filled in for all rows. */
 export class BulkTable {
   readonly #name: string;
@@ -63,7 +59,14 @@ export class BulkTable {
     const copied = columns.map(fieldOf);
     return (out, rows, shard) => {
       if (rows.length < LEAST_COPIED_ROWS) return insertFew(out, rows, shard);
-      return [{ text, lines: inPieces(rows).map((piece) => copyLines(out, piece, copied, this.#shard && shard)) }];
+      return [
+        {
+          text,
+          lines: Array.from(inPieces(rows, ROWS_PER_PIECE), (piece) =>
+            copyLines(out, piece, copied, this.#shard && shard),
+          ),
+        },
+      ];
     };
   }
 
@@ -110,7 +113,7 @@ export class BulkTable {
     const text = textOf(rowSource(columns, Boolean(this.#shard)));
     const fields = columns.map(fieldOf);
     return (out, rows, shard) =>
-      inPieces(rows).map((piece) => ({
+      Array.from(inPieces(rows, ROWS_PER_PIECE), (piece) => ({
         text,
         parameters: [...fields.map((field) => columnArray(out, piece, field)), ...(this.#shard ? [shard] : [])],
       }));

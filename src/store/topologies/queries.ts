@@ -1,12 +1,13 @@
 import { type SQL, sql } from 'drizzle-orm';
+import { inPieces } from '../../model/collections.ts';
 import type { Db } from '../database.ts';
 
 export const PAGE_ROWS = 5000;
 const ITEMS_AT_ONCE = 10_000;
 
 /** A long list goes to Postgres in parts, so that the main thread is never busy with it for long. */
-export function* slices<T>(items: readonly T[]): Generator<T[]> {
-  for (let at = 0; at < items.length; at += ITEMS_AT_ONCE) yield items.slice(at, at + ITEMS_AT_ONCE);
+export function slices<T>(items: readonly T[]): Generator<T[]> {
+  return inPieces(items, ITEMS_AT_ONCE);
 }
 
 /** The table `sent`, with a text column for each list, and `place` for the order. */
