@@ -204,8 +204,9 @@ describe('the feed', () => {
 
   test('tells a quiet subscription that it is up to date', async () => {
     const feeds = await Promise.all(['situations', 'stats'].map((topic) => subscribe({ topic })));
-    await eventually(() => feeds.every((feed) => feed.frames.length > 1));
-    const [heartbeat, stats] = feeds.map((feed) => feed.frames[1]);
+    // Root causes of earlier events may still be committed, so real changes can come before the quiet.
+    const repeatsCursor = ({ frames }) => frames.length > 1 && frames.at(-1).cursor === frames.at(-2).cursor;
+    const [heartbeat, stats] = await eventually(() => feeds.every(repeatsCursor) && feeds.map((f) => f.frames.at(-1)));
     assert.deepEqual([heartbeat.type, heartbeat.items, heartbeat.removed], ['changes', [], []]);
     assert.deepEqual([stats.type, stats.items.length, stats.cursor], ['changes', 1, heartbeat.cursor]);
   });
