@@ -11,6 +11,7 @@ import { createDatabase, startTestNats } from '../support/services.ts';
 
 const childPid = (server, name) => Number.parseInt(readFileSync(join(server.data, `${name}.pid`), 'utf8'), 10);
 
+/** It sends again when the answer is late, and the id keeps that from counting twice. */
 async function publish(bus, events, msgID) {
   await eventually(() =>
     bus.jetstream({ timeout: 1000 }).publish('tocsin.events.default', JSON.stringify(events), { msgID }),
@@ -77,8 +78,9 @@ test("on the user's own servers, a recreated stream skips nothing and a full one
       .then(postgres.release),
   );
   const { streams } = await bus.jetstreamManager();
+  let published = 0;
   const publishOneByOne = async (count, description = '') => {
-    for (let at = 0; at < count; at++) await publish(bus, [{ signature: 'x', description }]);
+    for (let at = 0; at < count; at++) await publish(bus, [{ signature: 'x', description }], `m${published++}`);
   };
   const counted = (total) => eventually(async () => (await server.totalEvents()) === total);
 
