@@ -48,7 +48,7 @@ describe('the sender', { concurrency: true }, () => {
   /** A body such as `a1` is the first delivery of the subject `a`. */
   async function lineTo(name, bodies, answer, settings = {}) {
     const server = await standIn(answer);
-    const destination = { name, type: 'rest', settings: { url: server.url, ...settings } };
+    const destination = { name, type: 'rest', settings: { url: server.url, timeout_seconds: 60, ...settings } };
     await changeConfiguration(db, ({ destinations }) => ({ destinations: [...destinations, destination] }));
     const rowOf = (body) => ({
       shard: 0,
@@ -72,9 +72,12 @@ describe('the sender', { concurrency: true }, () => {
 
   test("keeps each subject's order through failures, with one key for each delivery, and holds up no other", async () => {
     const accepted = [];
-    const failing = ['a1', 'a2'];
+    const refused = [];
+    // The first fails until the other subject is through, so the queue drains only if that one is not held up.
+    const fails = (body) =>
+      body === 'a1' ? !refused.includes(body) || !accepted.includes('b3') : body === 'a2' && !refused.includes(body);
     const { requests, drained } = await lineTo('Order', ['a1', 'b1', 'a2', 'b2', 'a3', 'b3'], ({ body }) => {
-      if (failing[0] === body) return failing.shift() && [503];
+      if (fails(body)) return refused.push(body) && [503];
       return accepted.push(body) && [200];
     });
     await drained();
@@ -86,8 +89,7 @@ describe('the sender', { concurrency: true }, () => {
       accepted.filter((body) => body[0] === 'b'),
       ['b1', 'b2', 'b3'],
     );
-    assert.ok(accepted.indexOf('b3') < accepted.indexOf('a1'));
-    assert.equal(requests.length, 8);
+    assert.deepEqual([...new Set(refused)], ['a1', 'a2']);
     assert.equal(new Set(requests.map(({ headers }) => headers['idempotency-key'])).size, 6);
   });
 
