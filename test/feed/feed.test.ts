@@ -175,13 +175,13 @@ describe('the feed', () => {
     for (let time = 1; time <= 2; time++) {
       const readsBefore = [alike.reads(), users.reads()];
       await server.ingest(...events('shared', 1));
-      await eventually(() =>
-        [alike, users].every(({ received }) => received.every((all) => all.at(-1).includes(`"count":${time}`))),
-      );
+      // Not the last frame, since a heartbeat may have followed it.
+      const frameOf = (all) => all.find((frame) => frame.includes(`"count":${time}`));
+      await eventually(() => [alike, users].every(({ received }) => received.every(frameOf)));
       // By the second time, all have joined the rounds.
       if (time === 1) continue;
       assert.deepEqual([alike.reads() - readsBefore[0], users.reads() - readsBefore[1]], [1, 1]);
-      for (const { received } of [alike, users]) assert.equal(new Set(received.map((all) => all.at(-1))).size, 1);
+      for (const { received } of [alike, users]) assert.equal(new Set(received.map(frameOf)).size, 1);
     }
   });
 
