@@ -17,6 +17,8 @@ describe('a running server', () => {
     postgres = await createDatabase();
     server = new TestServer({ DATABASE_URL: postgres.url });
     await server.start('--profile', 'classic');
+    // It runs on every even minute, and would then cluster whatever the tests have sent.
+    await server.graze('updateTempus', { name: 'Tempus', run_on_startup: false });
   });
   after(async () => {
     await server.stop();

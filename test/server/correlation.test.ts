@@ -137,6 +137,8 @@ test("a merge group's threshold holds until the group is deleted", async () => {
     await server.ingest(event(source, 'Dead', 5, source));
     return (await server.alerts()).find((alert) => alert.source === source).active_sitn_list.length > 0;
   };
+  // It runs on every even minute, and would then cluster these alerts with those of the earlier tests.
+  await server.graze('updateTempus', { name: 'Tempus', run_on_startup: false });
   await server.graze('addMergeGroup', { name: 'Strict', moolets: ['Default Cookbook'] });
   await server.graze('updateMergeGroup', { name: 'Strict', alert_threshold: 3 });
   assert.equal(await isGrouped('quartz'), false);
