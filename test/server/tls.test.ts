@@ -54,7 +54,7 @@ test('Postgres is reached with TLS, and a certificate from a stranger is refused
   await plain.close();
 
   const urlFor = (caFile) => `${server.url}?sslmode=verify-full&sslrootcert=${encodeURIComponent(caFile)}`;
-  const secure = await eventually(() => openDatabase(urlFor(ours.certFile)), 10_000);
+  const secure = await eventually(() => openDatabase(urlFor(ours.certFile)));
   const [{ ssl }] = await secure.bulk`select ssl from pg_stat_ssl where pid = pg_backend_pid()`;
   await secure.close();
   assert.equal(ssl, true);
