@@ -67,6 +67,8 @@ describe('the reads of /api/v1', () => {
   test('lists whole objects, newest first, open and historic alike', async () => {
     assert.deepEqual(await get('alerts'), { total: 30, estimated: false, items: all.toReversed(), next_cursor: null });
     assert.deepEqual(await get('alerts/7'), all[6]);
+    // The estimate of the cause follows new alerts by a second, and must not fall between the two reads.
+    await eventually(async () => (await get('situations/3')).root_causes.length > 0);
     const { items } = await get('situations', { limit: 2 });
     assert.deepEqual(ids(items), [3, 2]);
     assert.deepEqual(await get('situations/3'), items[0]);
