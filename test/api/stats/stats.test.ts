@@ -259,7 +259,8 @@ describe('statistics', () => {
     await server.graze('mergeSituations', { situations: [2, 3], supersede_original: true });
     await server.graze('assignSituation', { sitn_id: 1, user_id: ANN });
 
-    const lastHour = { from: nowSeconds() - 3000, to: nowSeconds() - 2 };
+    // A range that ends in the past means the present for only a few seconds.
+    const lastHour = { from: nowSeconds() - 3000, to: nowSeconds() + 300 };
     for (const [name, value] of Object.entries({
       getNewEventsStats: 6,
       getNewSituationsStats: 3,
@@ -267,9 +268,10 @@ describe('statistics', () => {
       getSystemSituationStats: 2,
       getOpenSituationsPerUserStats: 1,
     })) {
-      const [{ datapoints }] = await get(`/graze/v1/${name}`, { ...lastHour, to: nowSeconds() - 2, users: [ANN] });
+      const askedAtMs = Date.now();
+      const [{ datapoints }] = await get(`/graze/v1/${name}`, { ...lastHour, users: [ANN] });
       assert.deepEqual([datapoints.length, datapoints[0][0]], [1, value], name);
-      assert.ok(datapoints[0][1] > lastHour.to * 1000);
+      assert.ok(datapoints[0][1] >= askedAtMs && datapoints[0][1] <= Date.now(), name);
     }
 
     const sources = await get('/api/v1/insights/sources', { limit: 1 });
@@ -280,13 +282,16 @@ describe('statistics', () => {
       items: [{ name: 'noisy', events: 4, alerts: 2 }],
     });
 
-    const headline = await eventually(() =>
-      feed.frames.map(({ items }) => items[0]).find((item) => item.last_day.mtta !== null),
-    );
+    // A headline is several queries, so one that was read during the commits may show only some of them.
+    await eventually(() => {
+      const [headline] = feed.frames.at(-1).items;
+      assert.notEqual(headline.last_day.mtta, null);
+      assert.deepEqual(headline.situations_by_severity, [0, 0, 1, 0, 0, 1]);
+      assert.deepEqual(headline.alerts_by_severity, [0, 0, 2, 0, 0, 2]);
+      assert.deepEqual([headline.open_sitns, headline.open_alerts, headline.last_day.events], [2, 4, 6]);
+      return true;
+    });
     feed.socket.terminate();
-    assert.deepEqual(headline.situations_by_severity, [0, 0, 1, 0, 0, 1]);
-    assert.deepEqual(headline.alerts_by_severity, [0, 0, 2, 0, 0, 2]);
-    assert.deepEqual([headline.open_sitns, headline.open_alerts, headline.last_day.events], [2, 4, 6]);
   });
 
   test('the entropy histogram shows where a percentage cuts', async () => {
