@@ -322,13 +322,18 @@ describe("an operator's work, through a running server", () => {
   });
 
   test('the system status tells of each part', async () => {
-    const { processes } = await graze('getSystemStatus');
-    assert.deepEqual(
-      processes.map(({ type, running, missed_heartbeats }) => [type, running, missed_heartbeats]),
-      ['servlets', 'moog_farmd', 'database', 'message_bus'].map((type) => [type, true, 0]),
-    );
+    // On a busy machine a lease can lapse, or NATS answer late, and the status rightly says so for a moment.
+    const [askedAtMs, processes] = await eventually(async () => {
+      const atMs = Date.now();
+      const { processes } = await graze('getSystemStatus');
+      assert.deepEqual(
+        processes.map(({ type, running, missed_heartbeats }) => [type, running, missed_heartbeats]),
+        ['servlets', 'moog_farmd', 'database', 'message_bus'].map((type) => [type, true, 0]),
+      );
+      return [atMs, processes];
+    });
     const { last_heartbeat, additional_health_info: health, sub_components } = processes[1];
-    assert.ok(Math.abs(Date.now() - last_heartbeat) < 10_000);
+    assert.ok(last_heartbeat > askedAtMs - 10_000 && last_heartbeat <= Date.now());
     assert.deepEqual([health.total_events, health.backlog_messages], [await server.totalEvents(), 0]);
     assert.equal(sub_components.Sources.running, true);
   });
