@@ -153,7 +153,7 @@ describe('in a browser', { skip: withoutBrowser }, () => {
     await page.keyboard.press('Enter');
     await page.getByRole('alert').getByText('no field "colour"').waitFor();
     await page.getByRole('tab', { name: 'Past web trouble' }).click();
-    assert.equal(new URL(page.url()).search, '?view=closed&q=web-1');
+    await page.waitForURL(({ search }) => search === '?view=closed&q=web-1');
   });
 
   test('a long list of alerts draws only the rows in sight, and any can be found and opened', async () => {
