@@ -42,6 +42,14 @@ async function until(passes) {
 
 const own = (type, severity) => (alerts) => alerts.some((alert) => alert.type === type && alert.severity === severity);
 
+/** A slow commit of the first events raises "behind" early, and that alert takes one of the ten places. */
+function placesTakenByOwn(alerts) {
+  const overflow = alerts.find(({ signature }) => signature.startsWith('overflow::'));
+  return alerts.filter(({ source, alert_id }) => source === 'tocsin' && alert_id < overflow.alert_id).length;
+}
+
+let backupHasBehind = false;
+
 after(async () => {
   await Promise.all([first.stop(), second.stop()]);
   await Promise.all([nats.stop(), database.release()]);
@@ -53,7 +61,8 @@ test('the client publishes and follows, and gives up at once on what cannot succ
   assert.deepEqual((await updates.next()).value.items, []);
   const published = await client.publish([{ source: 'db-1', type: 'disk', severity: 'major' }, { severity: 99 }]);
   assert.deepEqual([published.accepted, published.refused], [1, 1]);
-  assert.equal((await updates.next()).value.items[0].source, 'db-1');
+  // Heartbeats may come first.
+  await until((alerts) => alerts.some(({ source }) => source === 'db-1'));
 
   const stranger = new Tocsin({ url: first.url, token: 'wrong' });
   await assert.rejects(stranger.publish({ source: 'x' }), { status: 401 });
@@ -78,6 +87,7 @@ test('a backup is taken while commits are stuck, and Tocsin raises alerts on its
   const sql = postgres(runningPostgresUrl(first.data));
   await sql.begin(async (locking) => {
     await locking`lock table alerts in exclusive mode`;
+    backupHasBehind = (await locking`select from alerts where type = 'behind'`).length > 0;
     await client.publish(
       Array.from({ length: 30 }, (_, n) => ({ signature: `${n}`, source: 'app', type: 'error', severity: 2 })),
     );
@@ -86,9 +96,13 @@ test('a backup is taken while commits are stuck, and Tocsin raises alerts on its
     await eventually(async () => (await metric('tocsin_lag_seconds')) > 1);
   });
   await sql.end();
-  await until(own('behind', 5));
-  await until((alerts) => own('behind', 0)(alerts) && own('crowded', 5)(alerts));
-  assert.equal(await metric('tocsin_overflowed_events_total'), 21);
+  const alerts = await until((open) => own('behind', 0)(open) && own('crowded', 5)(open));
+  // The raise waited for the lock too, so the feed may show it only together with the clear.
+  const { alert_id } = alerts.find(({ type }) => type === 'behind');
+  const { items } = (await first.request('GET', `/api/v1/alerts/${alert_id}/timeline`)).body;
+  const severities = items.filter(({ kind }) => kind === 'severity').map(({ severity }) => severity);
+  assert.deepEqual(severities.slice(-2), [5, 0]);
+  assert.equal(await metric('tocsin_overflowed_events_total'), 21 + placesTakenByOwn(alerts));
 });
 
 test('the doctor says what to fix', async () => {
@@ -121,14 +135,16 @@ test('restored to external servers, it counts once each event that was waiting, 
   assert.match((await restore()).output, /in use already/);
 
   const publishing = client.publish({ source: 'db-1', type: 'disk', severity: 'critical' });
-  await second.start();
+  // The waiting events may be over a minute old by now.
+  await second.start('--behind-seconds', '3600');
   await publishing;
-  const alerts = await until((open) => open[0].severity === 5);
+  const alerts = await until((open) => open.some(({ source, severity }) => source === 'db-1' && severity === 5));
   const counts = alerts.filter(({ source }) => source !== 'tocsin').map(({ count }) => count);
-  assert.deepEqual(counts, [2, ...Array(9).fill(1), 21]);
+  const taken = placesTakenByOwn(alerts);
+  assert.deepEqual(counts, [2, ...Array(9 - taken).fill(1), 21 + taken]);
   assert.equal(
     alerts.some(({ type }) => type === 'behind'),
-    false,
+    backupHasBehind,
   );
   assert.equal((await second.request('GET', '/api/v1/dead-letters')).body.total, 1);
   const added = await second.request('POST', '/api/v1/tools', {
