@@ -8,6 +8,7 @@ import { after, before, describe, test } from 'node:test';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { connect } from 'nats';
+import connectPostgres from 'postgres';
 import { stringify } from 'yaml';
 import { STREAM_NAME } from '../../src/bus/subjects.ts';
 import { freePort } from '../../src/embedded/ports.ts';
@@ -92,7 +93,8 @@ describe('integrations on a running server', () => {
         });
         const rule = {
           alert: 'DiskFull',
-          expr: 'disk_full > 0',
+          // A scrape that times out makes the bare series stale, which would resolve the alert early.
+          expr: 'last_over_time(disk_full[5m]) > 0',
           labels: { severity: 'critical' },
           annotations: { summary: 'No room' },
         };
@@ -306,7 +308,7 @@ describe('integrations on a running server', () => {
     await alertWhere('signature = held and count = 2');
   });
 
-  test('endsAt and the place in a log file survive kill -9', async () => {
+  test('endsAt and the place in a log file survive kill -9', async (context) => {
     const path = join(tempFolder(), 'app.log');
     writeFileSync(path, '{"signature":"tailed"}\n');
     await create('Logfile', 'tail', { path, start_at: 'beginning' });
@@ -326,6 +328,12 @@ describe('integrations on a running server', () => {
     await alertWhere('type = Lapsing and severity = 0 and count = 2');
     assert.equal((await alertWhere('type = Renewed')).severity, 2);
     assert.equal((await alertWhere('signature = tailed and description = second')).count, 2);
+    // A clear is published before it is remembered, and only then is a repeat left out.
+    const sql = connectPostgres(postgres.url);
+    context.after(() => sql.end());
+    await eventually(
+      async () => (await sql`select 1 from expiring_alerts where cleared and integration_id = ${id}`)[0],
+    );
     assertHas(await send('Lapsing', -1), { accepted: 0, ignored: 1 });
     await send('Lapsing', 600_000);
     await alertWhere('type = Lapsing and severity = 2');
