@@ -221,7 +221,9 @@ describe('a server with the example home', () => {
     await create('Poll', 'RESTClient', { inputs: { lambot: 'Poll.js', targets: [{ url: `${web.url}/poll` }] } });
     await create('Count', 'Programmatic', { inputs: { lambot: 'Count.js', request_interval: 0.5 } });
     await alertWhere('source = polled');
-    assert.deepEqual([web.requests.at(-1).method, web.requests.at(-1).body], ['POST', '{"for":"target1"}']);
+    // Tickets for earlier Situations go to the same receiver, in their own time.
+    const { method, body } = web.requests.find(({ url }) => url === '/poll');
+    assert.deepEqual([method, body], ['POST', '{"for":"target1"}']);
     await alertWhere('source = counted2');
   });
 
