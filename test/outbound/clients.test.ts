@@ -273,6 +273,6 @@ test('SQL lookups in a real MariaDB', needs('mariadbd'), async (context) => {
     { stdio: 'ignore' },
   );
   context.after(() => server.kill('SIGKILL') && once(server, 'exit'));
-  const queries = { place: '?', many: 'select * from seq_1_to_5000', slow: 'select sleep(1)' };
+  const queries = { place: '?', many: 'select * from seq_1_to_5000', slow: 'select sleep(30)' };
   await checkSql(context, 'mysql', { host: '127.0.0.1', port, username: 'root', database: 'cmdb' }, queries);
 });
