@@ -4,8 +4,8 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { Agent, request } from 'node:http';
 import { join } from 'node:path';
-import { freePort } from '../src/embedded/ports.ts';
 import type { Event } from '../src/model/event.ts';
+import { reservePort } from '../test/support/ports.ts';
 import { eventually } from '../test/support/server.ts';
 import { tempFolder } from '../test/support/services.ts';
 import { watchMemory } from './measure.ts';
@@ -28,7 +28,7 @@ export function alertmanagerPayload(events: Event[]): Buffer {
 }
 
 export async function runAlertmanager(payloads: Buffer[], inFlight: number): Promise<Round> {
-  const [folder, port] = [tempFolder(), await freePort()];
+  const [folder, port] = [tempFolder(), await reservePort()];
   const url = `http://127.0.0.1:${port}`;
   writeFileSync(join(folder, 'config.yml'), CONFIG);
   const flags = [

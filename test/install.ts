@@ -7,7 +7,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { freePort } from '../src/embedded/ports.ts';
+import { reservePort } from './support/ports.ts';
 import { BASIC, eventually, PASSWORD } from './support/server.ts';
 import { tempFolder } from './support/services.ts';
 
@@ -82,7 +82,7 @@ async function prove(name: string, source: Promise<string>): Promise<void> {
   const project = tempFolder();
   writeFileSync(join(project, 'package.json'), '{"private":true}');
   await run(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', await source);
-  const port = await freePort();
+  const port = await reservePort();
   const flags = ['serve', '--demo', '--port', `${port}`, '--nats-port', '0'];
   const server = spawn(join(project, 'node_modules/.bin/tocsin'), flags, {
     cwd: project,

@@ -10,9 +10,9 @@ import { text } from 'node:stream/consumers';
 import { after, test } from 'node:test';
 import { connect } from 'amqplib';
 import { SMTPServer } from 'smtp-server';
-import { freePort } from '../../src/embedded/ports.ts';
 import { makeCertificate } from '../support/access.ts';
 import { Probe, startReceiver, writeFiles } from '../support/bots.ts';
+import { reservePort } from '../support/ports.ts';
 import { eventually } from '../support/server.ts';
 import { createDatabase, tempFolder } from '../support/services.ts';
 
@@ -80,7 +80,7 @@ test('ExternalDb works on Postgres, by a name and overrides, and refuses other d
 });
 
 test('ExternalDb works on MariaDB, by a JDBC URL', needs(MARIADB), async (context) => {
-  const [folder, port] = [tempFolder(), await freePort()];
+  const [folder, port] = [tempFolder(), await reservePort()];
   mkdirSync(join(folder, 'zoo'));
   const place = [`--datadir=${folder}`, `--socket=${join(folder, 's')}`, `--port=${port}`, '--bind-address=127.0.0.1'];
   const light = ['--skip-grant-tables', '--skip-innodb', '--default-storage-engine=Aria'];
@@ -163,7 +163,7 @@ test("Kafka's records reach librdkafka's mock cluster", needs(KCAT), async (cont
 test("RabbitMQ's messages reach a real broker", needs(RABBITMQ), async (context) => {
   // Its scripts cannot take a space in a path.
   const folder = mkdtempSync(join(tmpdir(), 'tocsin-rabbitmq-'));
-  const [port, mapperPort, nodePort] = [await freePort(), await freePort(), await freePort()];
+  const [port, mapperPort, nodePort] = [await reservePort(), await reservePort(), await reservePort()];
   const files = [
     'MNESIA_BASE',
     'LOG_BASE',

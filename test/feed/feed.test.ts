@@ -205,10 +205,11 @@ describe('the feed', () => {
   test('tells a quiet subscription that it is up to date', async () => {
     const feeds = await Promise.all(['situations', 'stats'].map((topic) => subscribe({ topic })));
     // Root causes of earlier events may still be committed, so real changes can come before the quiet.
-    const repeatsCursor = ({ frames }) => frames.length > 1 && frames.at(-1).cursor === frames.at(-2).cursor;
-    const [heartbeat, stats] = await eventually(() => feeds.every(repeatsCursor) && feeds.map((f) => f.frames.at(-1)));
+    const lastTwo = () => feeds.flatMap(({ frames }) => [frames.at(-2), frames.at(-1)]);
+    await eventually(() => new Set(lastTwo().map(({ cursor }) => cursor)).size === 1);
+    const [, heartbeat, , stats] = lastTwo();
     assert.deepEqual([heartbeat.type, heartbeat.items, heartbeat.removed], ['changes', [], []]);
-    assert.deepEqual([stats.type, stats.items.length, stats.cursor], ['changes', 1, heartbeat.cursor]);
+    assert.deepEqual([stats.type, stats.items.length], ['changes', 1]);
   });
 
   test("refuses another site's page, a stranger, and a token for sending events", async () => {

@@ -11,8 +11,8 @@ import { connect } from 'nats';
 import connectPostgres from 'postgres';
 import { stringify } from 'yaml';
 import { STREAM_NAME } from '../../src/bus/subjects.ts';
-import { freePort } from '../../src/embedded/ports.ts';
 import { assertHas, needs, serveHttp } from '../support/ingest.ts';
+import { reservePort } from '../support/ports.ts';
 import { BASIC, eventually, NATS_TOKEN, TestServer } from '../support/server.ts';
 import { createDatabase, tempFolder } from '../support/services.ts';
 
@@ -75,7 +75,7 @@ describe('integrations on a running server', () => {
         const pager = await create('PagerDuty', 'pager');
         let full = 1;
         const exporter = await serveHttp((_, response) => response.end(`disk_full{mount="/var"} ${full}\n`));
-        const [folder, alertmanager] = [tempFolder(), `127.0.0.1:${await freePort()}`];
+        const [folder, alertmanager] = [tempFolder(), `127.0.0.1:${await reservePort()}`];
         const file = (name, content) => {
           writeFileSync(join(folder, name), stringify(content));
           return join(folder, name);

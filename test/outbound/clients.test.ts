@@ -6,12 +6,12 @@ import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { connect } from 'nats';
-import { freePort } from '../../src/embedded/ports.ts';
 import { Busy, Undeliverable, withDeadline } from '../../src/outbound/client.ts';
 import { CONNECTORS } from '../../src/outbound/clients/index.ts';
 import { splitDraft } from '../../src/outbound/secrets.ts';
 import { assertHas, needs } from '../support/ingest.ts';
 import { startSmtp } from '../support/mail.ts';
+import { reservePort } from '../support/ports.ts';
 import { eventually } from '../support/server.ts';
 import { createDatabase, startTestNats, tempFolder } from '../support/services.ts';
 import * as vendors from '../support/vendors.ts';
@@ -255,7 +255,7 @@ test('SQL lookups in a real Postgres', async (context) => {
 });
 
 test('SQL lookups in a real MariaDB', needs('mariadbd'), async (context) => {
-  const [folder, port] = [tempFolder(), await freePort()];
+  const [folder, port] = [tempFolder(), await reservePort()];
   mkdirSync(join(folder, 'cmdb'));
   const server = spawn(
     'mariadbd',

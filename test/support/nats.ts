@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openDataFolder } from '../../src/embedded/data-folder.ts';
 import { findServer } from '../../src/embedded/nats.ts';
-import { freePort } from '../../src/embedded/ports.ts';
+import { reservePort } from './ports.ts';
 import { eventually } from './server.ts';
 import { tempFolder } from './services.ts';
 
@@ -14,7 +14,7 @@ export class OwnNats {
 
   static async create(config: object): Promise<OwnNats> {
     const folder = await openDataFolder(tempFolder());
-    const [port, file] = [await freePort(), join(folder.path, 'nats.conf')];
+    const [port, file] = [await reservePort(), join(folder.path, 'nats.conf')];
     const jetstream = { store_dir: folder.path, sync_interval: '1s' };
     writeFileSync(file, JSON.stringify({ host: '127.0.0.1', port, jetstream, ...config }, null, 2));
     return new OwnNats(await findServer(folder), file, `127.0.0.1:${port}`);
@@ -44,7 +44,7 @@ export class OwnNats {
 
 /** By their names. */
 export async function createNatsCluster(token: string): Promise<Map<string, OwnNats>> {
-  const ports = [await freePort(), await freePort(), await freePort()];
+  const ports = [await reservePort(), await reservePort(), await reservePort()];
   const routes = ports.map((port) => `nats://127.0.0.1:${port}`);
   const servers = new Map<string, OwnNats>();
   for (const [at, port] of ports.entries()) {

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { COMPILED_MAIN, compile } from '../../scripts/compile.ts';
-import { freePort } from '../../src/embedded/ports.ts';
+import { reservePort } from './ports.ts';
 import { createDatabase, tempFolder } from './services.ts';
 
 await compile();
@@ -91,8 +91,8 @@ export class TestServer {
   async start(...flags: string[]): Promise<Run> {
     // A database on the run's Postgres saves seconds. A test of the embedded one passes EMBEDDED.
     if (process.env.TEST_POSTGRES_URL) this.environment.DATABASE_URL ??= (await createDatabase()).url;
-    this.port ||= await freePort();
-    this.natsPort ||= await freePort();
+    this.port ||= await reservePort();
+    this.natsPort ||= await reservePort();
     const run = tocsin(
       ['serve', '--data', this.data, '--port', `${this.port}`, '--nats-port', `${this.natsPort}`, ...flags],
       this.environment,
@@ -137,7 +137,8 @@ export class TestServer {
   /** Posts events, and waits until they are committed. */
   async ingest(...events: object[]): Promise<void> {
     const before = await this.totalEvents();
-    await this.request('POST', '/events', events);
+    const { status, body } = await this.request('POST', '/events', events);
+    if (status >= 500) throw new Error(`/events: ${status} ${body.message}`);
     await eventually(async () => (await this.totalEvents()) >= before + events.length);
   }
 

@@ -6,6 +6,7 @@ import postgres from 'postgres';
 import { openDataFolder, randomSecret } from '../../src/embedded/data-folder.ts';
 import { startNats } from '../../src/embedded/nats.ts';
 import { startPostgres } from '../../src/embedded/postgres.ts';
+import { reservePort } from './ports.ts';
 
 const log = pino({ level: 'silent' });
 let scratch: string | undefined;
@@ -40,7 +41,7 @@ export async function startTestNats() {
   const token = randomSecret();
   const server = await startNats(
     await openDataFolder(tempFolder()),
-    { host: '127.0.0.1', port: 0, token, syncInterval: '1s' },
+    { host: '127.0.0.1', port: await reservePort(), token, syncInterval: '1s' },
     log,
   );
   return { ...server, token };

@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Client } from 'ldapts';
-import { freePort } from '../../src/embedded/ports.ts';
+import { reservePort } from './ports.ts';
 import { eventually } from './server.ts';
 
 export const NO_SLAPD = !existsSync('/usr/sbin/slapd') && "Debian's slapd is not installed";
@@ -42,7 +42,7 @@ export async function startSlapd(people: string[], groups: Record<string, string
     ),
   ];
   execFileSync('/usr/sbin/slapadd', ['-q', '-f', configuration], { input: `${entries.join('\n\n')}\n` });
-  const [url, secureUrl] = [`ldap://127.0.0.1:${await freePort()}`, `ldaps://127.0.0.1:${await freePort()}`];
+  const [url, secureUrl] = [`ldap://127.0.0.1:${await reservePort()}`, `ldaps://127.0.0.1:${await reservePort()}`];
   const child = spawn('/usr/sbin/slapd', ['-d', '0', '-f', configuration, '-h', `${url} ${secureUrl}`], {
     stdio: 'ignore',
   });
