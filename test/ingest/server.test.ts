@@ -240,6 +240,9 @@ describe('integrations on a running server', () => {
       const path = `${API}/integrations/${orders.id}`;
       assert.equal((await call('PUT', `${path}/status`, { command: 'stop' })).global.status, 'stopped');
       assert.equal((await post(orders, batch)).status, 503);
+      const stopped = await call('POST', `${API}/integrations`, { ...(await call('GET', path)), name: 'Stopped copy' });
+      assert.equal((await call('GET', `${API}/integrations/${stopped.id}/status`)).global.status, 'stopped');
+      await call('DELETE', `${API}/integrations/${stopped.id}`);
       await call('PUT', `${path}/status`, { command: 'start' });
       const exported = await call('GET', path);
       exported.config.config.mapping.rules.push({ name: 'class', rule: 'Edited' });

@@ -43,7 +43,7 @@ function saved(integration: Integration, call: Call): object {
 
 export const moogsoftEndpoints = [
   endpoint(['POST'], PATH, {
-    summary: 'Creates an integration, or imports one as it was exported, and starts it.',
+    summary: 'Creates an integration, or imports one as it was exported.',
     ...MANAGE,
     args: draftArgs,
     onlyAlso: ECHOES,

@@ -42,13 +42,15 @@ function readonlyOf(integration: Integration, call: Call): object[] | null {
 
 /** In Moogsoft's form. It has the secrets, since it must be enough to make the integration elsewhere. */
 export function exported(integration: Integration, call: Call): object {
-  const { id, name, type_id, version } = integration;
+  const { id, name, type_id, version, started } = integration;
   const { displayName, description, kind } = typeOf(type_id);
   return {
     id,
     name,
     type_id,
     version,
+    // Moogsoft's form has no such field, and without it an import would start what someone had stopped.
+    ...(!started && { started }),
     config: {
       category: 'monitoring',
       description,
