@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { destination, pino } from 'pino';
 import { readConfigurationFile } from '../files/configuration-file.ts';
+import { openLog } from '../platform/log.ts';
 import { startDemo } from '../server/demo.ts';
 import { type RunningServer, startServer } from '../server/server.ts';
 import { readSettings, unknownVariables } from '../server/settings.ts';
@@ -19,7 +19,9 @@ function announce({ url, natsUrl, generated: { adminPassword, natsToken } }: Run
 export async function serve(options: { config?: string; demo?: boolean }): Promise<void> {
   const settings = readSettings(options, process.env);
   const sections = options.config ? await readConfigurationFile(options.config) : undefined;
-  const log = pino({ level: settings['--log-level'] }, destination({ dest: process.stderr.fd, sync: true }));
+  // Losing its output, to a closed pipe or a full disk, is no reason for a server to end.
+  for (const output of [process.stdout, process.stderr]) output.on('error', () => undefined);
+  const log = openLog(settings['--log-level']);
   for (const name of unknownVariables(process.env)) log.warn(`${name} is not a setting of Tocsin, and is ignored`);
 
   // npm passes Ctrl-C on as well, so the same signal often comes twice.

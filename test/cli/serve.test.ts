@@ -1,10 +1,14 @@
 import assert from 'node:assert/strict';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
+import { COMPILED_MAIN } from '../../scripts/compile.ts';
+import { reservePort } from '../support/ports.ts';
 import { EMBEDDED, eventually, TestServer, tocsin } from '../support/server.ts';
-import { tempFolder } from '../support/services.ts';
+import { createDatabase, tempFolder } from '../support/services.ts';
 
 async function assertRefused(args, sentence, environment = {}) {
   const run = tocsin(args, environment);
@@ -41,6 +45,26 @@ test('a first start makes credentials, refuses rivals, takes a file, and stops e
 
   assert.doesNotMatch((await server.start('--demo')).output, /password|token/);
   await eventually(async () => (await get('getActiveSituationIds')).total_situations > 0);
+});
+
+test('it serves and stops cleanly though its output is a closed pipe, and its log on a full disk', async (context) => {
+  const [server, database] = [new TestServer(), await createDatabase()];
+  server.port = await reservePort();
+  const flags = ['--data', server.data, '--port', `${server.port}`, '--nats-port', `${await reservePort()}`];
+  const child = spawn(process.execPath, [COMPILED_MAIN, 'serve', ...flags], {
+    env: { ...process.env, ...server.environment, DATABASE_URL: database.url, NATS_URL: '' },
+    stdio: ['ignore', 'pipe', openSync('/dev/full', 'w')],
+  });
+  const exited = once(child, 'exit');
+  context.after(() => {
+    child.kill();
+    return exited.then(database.release);
+  });
+  child.stdout.destroy();
+  await eventually(async () => (await server.request('GET', '/readyz')).status === 200);
+  await server.ingest({ source: 'a' });
+  child.kill();
+  assert.deepEqual(await exited, [0, null]);
 });
 
 test('a mistyped setting gets one sentence', async () => {
