@@ -23,7 +23,12 @@ const PACKAGE = {
 const ADVICE = `put nats-server ${OLDEST_VERSION} or later on the PATH (https://nats.io/download), or set NATS_URL.`;
 
 /** Given all of a small machine, it spends a quarter of its time looking for work, on cores that the engine needs. */
-const CORES = Math.ceil(availableParallelism() / 2);
+const CORES = process.env.GOMAXPROCS || String(Math.ceil(availableParallelism() / 2));
+/**
+ * While NATS is busy, Go's monitor thread wakes every 20 µs, and each time interrupts whoever has the other core. On
+ * several cores, Go's scheduler itself relies on sleeps that short.
+ */
+const TIMER_SLACK_NS = CORES === '1' ? 1_000_000 : undefined;
 
 const run = promisify(execFile);
 
@@ -85,7 +90,8 @@ export async function startNats(folder: DataFolder, options: NatsOptions, log: L
       name: NAME,
       command,
       args: ['-c', configFile],
-      options: { stdio: ['ignore', 'ignore', 'pipe'], env: { GOMAXPROCS: String(CORES), ...process.env } },
+      options: { stdio: ['ignore', 'ignore', 'pipe'], env: { ...process.env, GOMAXPROCS: CORES } },
+      timerSlackNs: TIMER_SLACK_NS,
       readyLine: /Server is ready/,
     },
     log,

@@ -24,6 +24,8 @@ export interface ChildSpec {
   options: SpawnOptions;
   /** The line on standard error that says it serves. */
   readyLine: RegExp;
+  /** How much later than asked the kernel may end its sleeps. */
+  timerSlackNs?: number | undefined;
   beforeStart?(): void;
 }
 
@@ -64,10 +66,21 @@ export async function stopRecorded(folder: DataFolder, name: string): Promise<vo
   rmSync(file, { force: true });
 }
 
+/** A child inherits this from the thread that spawns it. 0 brings back the default. */
+function setTimerSlack(nanos: number): void {
+  try {
+    writeFileSync('/proc/self/timerslack_ns', String(nanos));
+  } catch {
+    // Some sandboxes have no such file, and the child is then only a little slower.
+  }
+}
+
 /** In a process group of its own, so that Ctrl-C reaches only Tocsin, which drains first. */
 export async function launch(folder: DataFolder, spec: Omit<ChildSpec, 'readyLine'>): Promise<ChildProcess> {
   spec.beforeStart?.();
+  setTimerSlack(spec.timerSlackNs ?? 0);
   const child = spawn(spec.command, spec.args, { ...spec.options, detached: true });
+  setTimerSlack(0);
   if (child.pid) writeFileSync(join(folder.path, `${spec.name}.pid`), identityOf(folder, child.pid) ?? '');
   await once(child, 'spawn');
   return child;
