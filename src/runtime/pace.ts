@@ -11,8 +11,10 @@ const MOST_ROWS_AHEAD_OF_A_COMMAND = 3000;
 const BACKLOG_COMMIT_MS = 1000;
 /** Lookups are made after their commit, so while some wait for it, it comes sooner. */
 const LOOKUP_COMMIT_MS = 100;
-/** With no backlog, the rest after a commit is so many times as long as commits take, within these bounds. */
-const REST_PER_COMMIT = 3;
+/** With no backlog, the rest after a commit is as long as commits take, and so many times that on a busy machine. */
+const BUSY_REST_PER_COMMIT = 3;
+/** Either is a sign of one: slow commits, or a flood of messages, which takes the cores whatever they hold. */
+const [BUSY_COMMIT_MS, BUSY_MESSAGES_PER_MS] = [30, 3];
 const [SHORTEST_REST_MS, LONGEST_REST_MS] = [5, 500];
 /** After this long without events, a flood has ended and there is nothing to wait for. */
 const LULL_MS = 40;
@@ -25,15 +27,21 @@ export class Pace {
   #commitsMs: number[] = [0];
   #portionEndedMs = 0;
   #commitEndedMs = 0;
+  #messagesSinceCommit = 0;
+  #messagesPerMs = 0;
 
-  notePortion(bytes: number, tookMs: number): void {
+  notePortion(messages: number, bytes: number, tookMs: number): void {
+    this.#messagesSinceCommit += messages;
     this.#portionEndedMs = performance.now();
     const fitting = (bytes * PORTION_MS) / Math.max(tookMs, 0.01);
     this.portionBytes = Math.max(1, Math.min(Math.ceil(fitting), 2 * bytes, MOST_PORTION_BYTES));
   }
 
   noteCommit(tookMs: number): void {
-    this.#commitEndedMs = performance.now();
+    const nowMs = performance.now();
+    this.#messagesPerMs = this.#messagesSinceCommit / (nowMs - this.#commitEndedMs);
+    this.#messagesSinceCommit = 0;
+    this.#commitEndedMs = nowMs;
     this.#commitsMs = [...this.#commitsMs, tookMs].slice(-RECENT_COMMITS);
   }
 
@@ -46,12 +54,18 @@ export class Pace {
     const ended = this.#commitEndedMs;
     if (changedRows >= MOST_CHANGED_ROWS) return ended;
     if (hasBacklog) return ended + (waitingLookups > 0 ? LOOKUP_COMMIT_MS : BACKLOG_COMMIT_MS);
-    const restMs = waitingLookups > 0 ? 0 : Math.min(REST_PER_COMMIT * Math.min(...this.#commitsMs), LONGEST_REST_MS);
+    const restMs = waitingLookups > 0 ? 0 : this.#restMs();
     return Math.max(ended + SHORTEST_REST_MS, Math.min(ended + restMs, this.#portionEndedMs + LULL_MS));
   }
 
   /** The same where only the position has moved, past other shards' messages. */
   get positionDueMs(): number {
     return this.#commitEndedMs + BACKLOG_COMMIT_MS;
+  }
+
+  #restMs(): number {
+    const commitMs = Math.min(...this.#commitsMs);
+    const isBusy = commitMs >= BUSY_COMMIT_MS || this.#messagesPerMs >= BUSY_MESSAGES_PER_MS;
+    return Math.min(isBusy ? BUSY_REST_PER_COMMIT * commitMs : commitMs, LONGEST_REST_MS);
   }
 }

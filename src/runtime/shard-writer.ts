@@ -1,4 +1,4 @@
-import { type MessageBatch, recycle, transferListOf, usedBytes } from '../bus/message-batch.ts';
+import { type MessageBatch, messageCount, recycle, transferListOf, usedBytes } from '../bus/message-batch.ts';
 import type { StreamPosition } from '../bus/position.ts';
 import { filterFor } from '../bus/routes.ts';
 import { CHANGES_SUBJECT, DELIVERIES_SUBJECT } from '../bus/subjects.ts';
@@ -187,11 +187,12 @@ export class ShardWriter {
   #handOver(batches: MessageBatch[]): Promise<void> | undefined {
     const before = this.#receiving;
     const bytes = batches.reduce((sum, batch) => sum + usedBytes(batch), 0);
+    const messages = batches.reduce((sum, batch) => sum + messageCount(batch), 0);
     this.#receiving = this.#engine
       .call('receive', [batches], transferListOf(batches))
       .then(
         (tookMs) => {
-          this.#pace.notePortion(bytes, tookMs);
+          this.#pace.notePortion(messages, bytes, tookMs);
           this.#doorbell.ring();
         },
         (error) => this.fail(error),
