@@ -1,4 +1,4 @@
-import { spread } from './measure.ts';
+import { ratios, spread } from './measure.ts';
 import { buildLoad, EVENTS, runTocsin } from './throughput.ts';
 
 type Step = [name: string, args?: object];
@@ -119,7 +119,7 @@ export const TYPICAL_WORKFLOWS = [
   ),
 ];
 
-export async function workflows(roundCount: number): Promise<Figure[]> {
+export async function workflows(roundCount: number): Promise<void> {
   const load = buildLoad();
   const [plain, busy]: [number[], number[]] = [[], []];
   for (let round = 0; round < roundCount; round++) {
@@ -132,10 +132,5 @@ export async function workflows(roundCount: number): Promise<Figure[]> {
   console.log(`Workflows: the throughput benchmark, without and with ${TYPICAL_WORKFLOWS.length} of them`);
   console.log(`  Without  ${spread(plain)} events/s`);
   console.log(`  With     ${spread(busy)} events/s`);
-  console.log(
-    `  Ratio    ${spread(
-      busy.map((rate, at) => rate / (plain[at] as number)),
-      2,
-    )}`,
-  );
+  console.log(`  Ratio    ${spread(ratios(busy, plain), 2)}`);
 }
