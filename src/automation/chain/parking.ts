@@ -99,7 +99,13 @@ export class Parking {
     const place = keepsTurn ? (queue[0]?.place ?? 1) - 1 : (queue.at(-1)?.place ?? -1) + 1;
     // The Alert Builder's passage also points at the alert, which is not to be stored.
     const { alert: _, ...passage } = ticket.passage as Passage & { alert?: unknown };
-    const parked: Parked = { ...ticket, passage, subject: idOf(subject) ?? (subject as Event), place, chars: 0 };
+    // Assigned, since a spread that adds keys is several times slower.
+    const parked: Parked = Object.assign({}, ticket, {
+      passage,
+      subject: idOf(subject) ?? (subject as Event),
+      place,
+      chars: 0,
+    });
     if (keepsTurn) queue.unshift(parked);
     else queue.push(parked);
     this.#count++;
@@ -163,9 +169,11 @@ export class Parking {
   }
 
   #save(lane: Lane, parked: Parked): void {
-    const chars = JSON.stringify({ ...parked, chars: 0 }).length;
-    this.#chars += chars - parked.chars;
-    parked.chars = chars;
+    this.#chars -= parked.chars;
+    // It is measured too, and must not depend on what it was.
+    parked.chars = 0;
+    parked.chars = JSON.stringify(parked).length;
+    this.#chars += parked.chars;
     this.#records.set(`${lane.digest} ${parked.place}`, parked);
   }
 

@@ -25,10 +25,9 @@ function addingTo(field: string, items: Json[], kind: SubjectKind): Step {
   const [read, write, fill] = [reader(field, kind), writer(field, kind), valueTemplate(items, kind)];
   return (subject, run) => {
     const held = read(subject, run) ?? [];
-    const list = Array.isArray(held) ? [...held] : [held];
-    for (const item of fill(subject, run) as Json[]) {
-      if (item !== null && !list.some((other) => sameJson(other, item))) list.push(item);
-    }
+    let list = Array.isArray(held) ? held : [held];
+    for (const item of fill(subject, run) as Json[])
+      if (item !== null && !list.some((other) => sameJson(other, item))) list = [...list, item];
     return write(subject, list, run);
   };
 }
