@@ -47,6 +47,8 @@ export class Bots {
   #reading: Reading;
   #settings: HostSettings;
   #declarations: Declarations;
+  /** Of the configuration that was last compared with the declarations. */
+  #checkedVersion: number | undefined;
   #problem: string | undefined;
   #workshop: Workshop | undefined;
   #open = (): void => undefined;
@@ -86,7 +88,7 @@ export class Bots {
   }
 
   /** Of several nodes, one runs the jobs. */
-  start(backend: Backend, runsJobs: () => boolean): void {
+  start(backend: Backend, runsJobs: () => boolean, configurationVersion: () => number | null): void {
     const settings = (): HostSettings => this.#settings;
     const { modules, close } = openModules(this.home, premisesOf(backend, settings));
     this.#workshop = {
@@ -106,7 +108,7 @@ export class Bots {
       every(TICK_MS, () => this.#followFiles(backend), warn),
       every(TICK_MS, async () => own().forEach(runDueJobs), warn),
       every(SLOW_TICK_MS, () => tellSummary(this.#db, own()), warn),
-      every(SLOW_TICK_MS, async () => runsJobs() && this.#keepDeclared(backend.shards), warn),
+      every(SLOW_TICK_MS, async () => runsJobs() && this.#keepDeclared(backend.shards, configurationVersion()), warn),
     ];
     for (const timer of timers) this.#stoppables.add(timer);
   }
@@ -181,10 +183,12 @@ export class Bots {
   }
 
   /** `config apply` with an older export must not take the bots out of the chain. */
-  async #keepDeclared(shards: Backend['shards']): Promise<void> {
-    const { bots } = (await readConfiguration(this.#db)).configuration;
+  async #keepDeclared(shards: Backend['shards'], latestVersion: number | null): Promise<void> {
+    if (latestVersion === this.#checkedVersion) return;
+    const { configuration, version } = await readConfiguration(this.#db);
     await this.#ready;
-    if (!isDeepStrictEqual(bots, this.#declarations.bots)) await this.declare(this.#declarations, shards);
+    if (!isDeepStrictEqual(configuration.bots, this.#declarations.bots)) await this.declare(this.#declarations, shards);
+    this.#checkedVersion = version;
   }
 
   /** Files that cannot be read change nothing. */

@@ -49,8 +49,8 @@ export class Home {
 
 function stampOf(path: string): string | undefined {
   try {
-    const stats = statSync(path);
-    return stats.isFile() ? `${path} ${stats.ino} ${stats.mtimeMs} ${stats.size}` : undefined;
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats?.isFile() ? `${path} ${stats.ino} ${stats.mtimeMs} ${stats.size}` : undefined;
   } catch {
     return undefined;
   }

@@ -1,4 +1,4 @@
-import type { JetStreamManager, NatsError } from 'nats';
+import type { JetStreamManager, NatsError, StreamState } from 'nats';
 import { STREAM_NAME } from './subjects.ts';
 
 const MESSAGE_NOT_FOUND = 10037;
@@ -13,6 +13,11 @@ export interface StreamPosition {
 function nanosOf(rfc3339: string): bigint {
   const fraction = /\.(\d+)/.exec(rfc3339)?.[1] ?? '';
   return BigInt(Math.floor(Date.parse(rfc3339) / 1000)) * 1_000_000_000n + BigInt(fraction.padEnd(9, '0'));
+}
+
+/** Whether no message follows the position. It asks nothing of the server. */
+export function isAtEnd(position: StreamPosition, { messages, last_seq, last_ts }: StreamState): boolean {
+  return messages === 0 || (last_seq === position.sequence && nanosOf(last_ts) === BigInt(position.nanos));
 }
 
 /** In nanoseconds. Undefined if there is no such message. */

@@ -28,6 +28,9 @@ const SETTINGS = {
   work_mem: '32MB',
   // After a checkpoint, the first update of each page logs all of it. With many open alerts, that is most updates.
   max_wal_size: '4GB',
+  // The default's pages a second, in fewer rounds: each one costs an idle server too.
+  bgwriter_delay: '1s',
+  bgwriter_lru_maxpages: 500,
   random_page_cost: 1.1,
   jit: 'off',
   // A container's /dev/shm is too small for parallel queries.

@@ -1,3 +1,4 @@
+import { isAtEnd } from '../bus/position.ts';
 import { readStream } from '../bus/stream.ts';
 import { CROWDED } from '../engine/capacity.ts';
 import type { OwnAlert } from '../model/own-alerts.ts';
@@ -57,7 +58,8 @@ export function startSelfMonitor(services: Services, shards: Shards, behindSecon
     metrics.streamUsed.set(Math.max(0, stream.state.bytes / stream.config.max_bytes));
     const capacities = (await metrics.capacityUsed.get()).values;
     for (const { shard, name, owner, stream_sequence: sequence, stream_nanos: nanos } of rows) {
-      const lagSeconds = await readLagSeconds(bus, { sequence, nanos });
+      const position = { sequence, nanos };
+      const lagSeconds = isAtEnd(position, stream.state) ? 0 : await readLagSeconds(bus, position);
       metrics.lagSeconds.set({ shard }, lagSeconds);
       const used = capacities.find(({ labels }) => Number(labels.shard) === shard)?.value;
       if (owner !== nodeId || used === undefined) {

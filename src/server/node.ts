@@ -163,7 +163,12 @@ export async function startNode(ground: Ground, sections: JsonObject | undefined
     visibility: await Visibility.of({ db, shards }),
     vault: services.vault,
   };
-  services.bots.start(backend, () => services.cluster.holds('upkeep'));
+  const { cluster } = services;
+  services.bots.start(
+    backend,
+    () => cluster.holds('upkeep'),
+    () => cluster.view.configurationVersion,
+  );
   const { fetch } = addConsole(createApp(backend, services));
   return { backend, fetch, serveFeed: (http) => startFeed(http, backend, services), isFirstStart, adminPassword };
 }

@@ -251,6 +251,15 @@ describe('a server with the example home', () => {
     assert.deepEqual([running, unwell.map(({ name, failures }) => [name, failures])], [false, [['Faulty', 3]]]);
   });
 
+  test('puts a bot back after a configuration without it is applied', async () => {
+    const declared = async () => (await api('GET', '/api/v1/configuration')).bots;
+    const bots = await declared();
+    assert.ok(bots.some(({ name }) => name === 'Console'));
+    await api('POST', '/api/v1/configuration', { document: { bots: bots.filter(({ name }) => name !== 'Console') } });
+    await eventually(async () => (await declared()).length === bots.length);
+    assert.deepEqual(await declared(), bots);
+  });
+
   test('follows moog_farmd.conf, and keeps the last good one', async () => {
     writeFiles(home, { 'config/moolets/cmdb_enricher.conf': '{ name: ' });
     await eventually(async () => /cmdb_enricher.conf:1/.test((await api('GET', '/api/v1/bots')).configuration_error));
