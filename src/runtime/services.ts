@@ -7,6 +7,7 @@ import type { Database } from '../store/database.ts';
 import type { Cluster } from './cluster/cluster.ts';
 import type { JobPool } from './job-pool.ts';
 import type { Metrics } from './metrics.ts';
+import type { SpareThread } from './spare-thread.ts';
 import type { TopologyKeeper } from './topology-keeper.ts';
 
 /** What one node's parts share. */
@@ -17,6 +18,7 @@ export interface Services {
   log: Logger;
   metrics: Metrics;
   pool: JobPool;
+  spareThread: SpareThread;
   topologies: TopologyKeeper;
   vault: Vault;
   destinations: Destinations;

@@ -31,6 +31,7 @@ import { startRetention } from '../runtime/retention.ts';
 import { startSelfMonitor } from '../runtime/self-monitor.ts';
 import type { Services } from '../runtime/services.ts';
 import { Shards } from '../runtime/shards.ts';
+import type { SpareThread } from '../runtime/spare-thread.ts';
 import { TopologyKeeper } from '../runtime/topology-keeper.ts';
 import { startUpkeep } from '../runtime/upkeep.ts';
 import { changeConfiguration, createConfiguration } from '../store/configuration.ts';
@@ -50,6 +51,7 @@ interface Ground {
   natsUrl: string;
   token: string | undefined;
   databaseUrl: string;
+  spareThread: SpareThread;
   log: Logger;
   teardown: Teardown;
 }
@@ -103,6 +105,7 @@ async function startServices(ground: Ground): Promise<Services & { bots: Bots }>
     log,
     metrics,
     pool,
+    spareThread: ground.spareThread,
     topologies,
     vault,
     destinations,

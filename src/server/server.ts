@@ -11,6 +11,7 @@ import { startPostgres } from '../embedded/postgres.ts';
 import type { EmbeddedServer } from '../embedded/supervisor.ts';
 import type { JsonObject } from '../model/json.ts';
 import { Refusal } from '../model/refusal.ts';
+import { SpareThread } from '../runtime/spare-thread.ts';
 import { createHttpServer } from './http-server.ts';
 import type { Settings } from './settings.ts';
 import type { Teardown } from './teardown.ts';
@@ -83,13 +84,18 @@ export async function startServer(
   const port = await listen(http, settings['--host'], settings['--port'], '--port');
   teardown.add(() => http.close());
 
+  // The first engine's thread loads its code while this one loads the rest.
+  const spareThread = new SpareThread();
+  teardown.add(() => spareThread.stop());
+  if (settings['--roles'].includes('engine')) spareThread.prepare();
+
   const ownsToken = !settings.TOCSIN_NATS_TOKEN && !settings.NATS_URL;
   const token = ownsToken ? folder.secret(NATS_TOKEN_SECRET) : settings.TOCSIN_NATS_TOKEN;
   // Most of the code loads while the embedded servers start. Both end first, so that a failure leaves none running.
   const starting = [findStores(settings, folder, token, log, teardown), import('./node.ts')] as const;
   await Promise.allSettled(starting);
   const [stores, { startNode }] = await Promise.all(starting);
-  const node = await startNode({ ...stores, settings, folder, port, token, log, teardown }, sections);
+  const node = await startNode({ ...stores, settings, folder, port, token, spareThread, log, teardown }, sections);
 
   respond = getRequestListener(node.fetch);
   teardown.add(() => drainRequests(http));

@@ -1,6 +1,5 @@
 import { type Lease, LeaseLost, releaseLease, takeLease } from '../../store/lease.ts';
 import type { ClusterView } from '../../store/nodes.ts';
-import { EngineThread } from '../engine-thread.ts';
 import { type Answer, MOVED, RequestQueue, type ShardRequest } from '../request-queue.ts';
 import type { Services } from '../services.ts';
 import { ShardWriter } from '../shard-writer.ts';
@@ -19,8 +18,6 @@ export class LocalShards {
   readonly #services: Services;
   readonly #terms = new Map<number, Term>();
   #placedHere: number[] | undefined;
-  /** A thread takes a second or two to load its code, so in a cluster one stands ready for the next shard. */
-  #spare: EngineThread | undefined;
   #stopping = false;
 
   constructor(services: Services) {
@@ -63,30 +60,21 @@ export class LocalShards {
       }
     }
     if (placement.size > 1 && placement.has(nodeId) && this.isReady && !this.#stopping)
-      this.#spare ??= this.#newThread();
+      this.#services.spareThread.prepare();
   }
 
   async stop(): Promise<void> {
     this.#stopping = true;
     for (const { writer } of this.#terms.values()) writer.stop();
-    await Promise.all([this.#spare?.stop(), ...[...this.#terms.values()].map(({ ended }) => ended)]);
-  }
-
-  #newThread(): EngineThread {
-    const thread = new EngineThread(() => {
-      if (this.#spare === thread) this.#spare = undefined;
-      void thread.stop();
-    });
-    return thread;
+    await Promise.all([...this.#terms.values()].map(({ ended }) => ended));
   }
 
   #begin(lease: Lease): void {
-    const { database, log, metrics } = this.#services;
+    const { database, log, metrics, spareThread } = this.#services;
     const { shard, epoch } = lease;
     log.info({ shard, epoch }, 'Taking a shard');
     const requests = new RequestQueue();
-    const writer = new ShardWriter(this.#services, lease, requests, this.#spare ?? this.#newThread());
-    this.#spare = undefined;
+    const writer = new ShardWriter(this.#services, lease, requests, spareThread.take());
     const ended = writer
       .run()
       .then(() => releaseLease(database.background, lease))
