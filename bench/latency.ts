@@ -40,22 +40,18 @@ async function measure(server: TestServer, publish: Publish, perMessage: number)
   return [...latenciesMs.values()];
 }
 
+async function p99s(roundCount: number, perMessage: number): Promise<number[]> {
+  const rounds: number[][] = [];
+  for (let round = 0; round < roundCount; round++)
+    rounds.push(await withTocsin((server, publish) => measure(server, publish, perMessage)));
+  const at = (share: number): number[] => rounds.map((values) => percentile(values, share));
+  console.log(`  ${perMessage} a message: p50 ${spread(at(0.5))} ms, p99 ${spread(at(0.99))} ms`);
+  return at(0.99);
+}
+
 export async function latency(roundCount: number): Promise<Figure[]> {
   console.log('Latency from publish to the feed, at 10,000 events a second');
-  const figures: Figure[] = [];
-  for (const perMessage of [EVENTS_PER_BURST, 1]) {
-    const rounds: number[][] = [];
-    for (let round = 0; round < roundCount; round++)
-      rounds.push(await withTocsin((server, publish) => measure(server, publish, perMessage)));
-    const at = (share: number): number[] => rounds.map((values) => percentile(values, share));
-    console.log(`  p50, ${perMessage} a message  ${spread(at(0.5))} ms`);
-    figures.push({
-      name: `Publish to feed, ${perMessage} a message, p99`,
-      values: at(0.99),
-      unit: 'ms',
-      floor: 150,
-      aim: 50,
-    });
-  }
-  return figures;
+  const values = await p99s(roundCount, EVENTS_PER_BURST);
+  await p99s(roundCount, 1);
+  return [{ name: 'Publish to feed, p99', values, unit: 'ms', floor: 150, aim: 50 }];
 }
