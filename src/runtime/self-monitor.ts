@@ -5,7 +5,7 @@ import type { OwnAlert } from '../model/own-alerts.ts';
 import { Severity } from '../model/severity.ts';
 import { SYSTEM_UID } from '../model/status.ts';
 import { every, type Stoppable } from '../platform/every.ts';
-import { shards as shardRows } from '../store/schema/shards.ts';
+import { readProgress } from '../store/commit-log.ts';
 import { readLagSeconds } from './lag.ts';
 import type { Services } from './services.ts';
 import type { Shards } from './shards.ts';
@@ -53,12 +53,11 @@ export function startSelfMonitor(services: Services, shards: Shards, behindSecon
   }
 
   async function look(): Promise<void> {
-    const [rows, stream] = await Promise.all([database.db.select().from(shardRows), readStream(bus)]);
+    const [rows, stream] = await Promise.all([readProgress(database.db.$client), readStream(bus)]);
     if (!stream) return;
     metrics.streamUsed.set(Math.max(0, stream.state.bytes / stream.config.max_bytes));
     const capacities = (await metrics.capacityUsed.get()).values;
-    for (const { shard, name, owner, stream_sequence: sequence, stream_nanos: nanos } of rows) {
-      const position = { sequence, nanos };
+    for (const { shard, name, owner, ...position } of rows) {
       const lagSeconds = isAtEnd(position, stream.state) ? 0 : await readLagSeconds(bus, position);
       metrics.lagSeconds.set({ shard }, lagSeconds);
       const used = capacities.find(({ labels }) => Number(labels.shard) === shard)?.value;

@@ -38,6 +38,7 @@ export class Shards {
       this.#link.follow(view);
       return this.#local.follow(view);
     };
+    services.cluster.isSettled = () => this.isReady;
     // An engine that is not running takes the graphs when it starts.
     services.topologies.onChange = async () =>
       this.isReady && Promise.all(this.#local.running.map((shard) => this.#local.submit(shard, 'reconfigure')));

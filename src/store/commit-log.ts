@@ -1,8 +1,10 @@
 import { and, count, eq, gt, lt, lte, sql } from 'drizzle-orm';
+import type postgres from 'postgres';
 import type { StreamPosition } from '../bus/position.ts';
 import type { Situation } from '../model/situation.ts';
 import type { Statement } from './bulk-statements.ts';
 import type { Db } from './database.ts';
+import type { ShardOwner } from './nodes.ts';
 import { commits, shards } from './schema/shards.ts';
 
 /** How long a feed client may be away and still resume. */
@@ -23,6 +25,11 @@ export function readHeads(db: Db): Promise<Head[]> {
 
 export function readPositions(db: Db): Promise<StreamPosition[]> {
   return db.select({ sequence: shards.stream_sequence, nanos: shards.stream_nanos }).from(shards);
+}
+
+/** Written out, so that it is prepared: planning it every few seconds would cost an idle node more than running it. */
+export function readProgress(client: postgres.Sql): Promise<(Omit<ShardOwner, 'epoch'> & StreamPosition)[]> {
+  return client`select shard, name, owner, stream_sequence::float8 as sequence, stream_nanos as nanos from shards`;
 }
 
 /** The ids that changed after a revision, up to the head. Undefined if the log no longer has all of that. */

@@ -30,7 +30,7 @@ export type Db = PostgresJsDatabase;
 
 export interface Database {
   /** For requests. A statement that runs too long is cancelled. */
-  db: Db;
+  db: Db & { $client: postgres.Sql };
   /** For shards and upkeep, so that slow requests cannot take their connections. It has no time limit. */
   background: Db & { $client: postgres.Sql };
   /** For the node's lease alone, so that nothing can hold up its renewal. */

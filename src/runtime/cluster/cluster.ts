@@ -37,6 +37,8 @@ export class Cluster {
   };
   /** Runs within each beat, so what it writes is in the next view. */
   onView: ((view: store.ClusterView) => Promise<void>) | undefined;
+  /** Whether this node runs all that is placed on it, and so waits for no view. */
+  isSettled = (): boolean => false;
   readonly #db: Db;
   readonly #log: Logger;
   #timer: Stoppable | undefined;
@@ -55,7 +57,7 @@ export class Cluster {
     await cluster.beat();
     cluster.#timer = every(
       BEAT_MS,
-      () => cluster.beat(),
+      async () => cluster.#maySkipBeat() || cluster.beat(),
       (error) => log.warn({ reason: messageOf((error as Error).cause ?? error) }, 'The lease could not be renewed'),
     );
     return cluster;
@@ -97,6 +99,12 @@ export class Cluster {
     this.#timer?.stop();
     await this.#lastBeat;
     await store.removeNode(this.#db, this.self.node_id);
+  }
+
+  /** Beats are most of what an idle node does, and alone it need only notice a newcomer. So it skips every other one. */
+  #maySkipBeat(): boolean {
+    const isFresh = this.#renewedAtMs !== undefined && performance.now() - this.#renewedAtMs < 1.5 * BEAT_MS;
+    return isFresh && this.view.nodes.length === 1 && this.isSettled();
   }
 
   #hasLapsed(): boolean {
