@@ -17,6 +17,6 @@ export function idle(roundCount: number): Promise<Figure[]> {
       await sleep(ROUND_SECONDS * 1000);
       values.push(((cpuSeconds(pid) - before) / ROUND_SECONDS) * 100);
     }
-    return [{ name: 'An idle server', values, unit: '% of a core', floor: 2, aim: 0.5 }];
+    return [{ name: 'An idle server, as a share of a core', values, unit: '%', floor: 2, aim: 0.5 }];
   });
 }
