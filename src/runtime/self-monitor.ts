@@ -5,7 +5,7 @@ import type { OwnAlert } from '../model/own-alerts.ts';
 import { Severity } from '../model/severity.ts';
 import { SYSTEM_UID } from '../model/status.ts';
 import { every, type Stoppable } from '../platform/every.ts';
-import { readProgress } from '../store/commit-log.ts';
+import { readPositions } from '../store/commit-log.ts';
 import { readLagSeconds } from './lag.ts';
 import type { Services } from './services.ts';
 import type { Shards } from './shards.ts';
@@ -53,7 +53,7 @@ export function startSelfMonitor(services: Services, shards: Shards, behindSecon
   }
 
   async function look(): Promise<void> {
-    const [rows, stream] = await Promise.all([readProgress(database.db.$client), readStream(bus)]);
+    const [rows, stream] = await Promise.all([readPositions(database.db.$client), readStream(bus)]);
     if (!stream) return;
     metrics.streamUsed.set(Math.max(0, stream.state.bytes / stream.config.max_bytes));
     const capacities = (await metrics.capacityUsed.get()).values;

@@ -21,7 +21,9 @@ export function startUpkeep({ database, bus, cluster, log }: Services, eventRete
   async function trim(): Promise<void> {
     const manager = await bus.jetstreamManager({ checkAPI: false });
     await trimStream(manager, Date.now() - eventRetentionSeconds * 1000, async () => {
-      const next = await Promise.all((await readPositions(db)).map((position) => resumeSequence(manager, position)));
+      const next = await Promise.all(
+        (await readPositions(db.$client)).map((position) => resumeSequence(manager, position)),
+      );
       return Math.min(...next) - 1;
     });
   }

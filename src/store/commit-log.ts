@@ -23,12 +23,8 @@ export function readHeads(db: Db): Promise<Head[]> {
     .orderBy(shards.shard);
 }
 
-export function readPositions(db: Db): Promise<StreamPosition[]> {
-  return db.select({ sequence: shards.stream_sequence, nanos: shards.stream_nanos }).from(shards);
-}
-
 /** Written out, so that it is prepared: planning it every few seconds would cost an idle node more than running it. */
-export function readProgress(client: postgres.Sql): Promise<(Omit<ShardOwner, 'epoch'> & StreamPosition)[]> {
+export function readPositions(client: postgres.Sql): Promise<(Omit<ShardOwner, 'epoch'> & StreamPosition)[]> {
   return client`select shard, name, owner, stream_sequence::float8 as sequence, stream_nanos as nanos from shards`;
 }
 
